@@ -13,7 +13,7 @@ import docstring_parser
 import fuzzyctl
 import optimizers
 import plants
-from fuzzyctl.comparison.designs import Design
+from fuzzyctl.judging.designs import Design
 
 PACKAGES = (fuzzyctl, plants, optimizers)
 PAGE = Path(__file__).with_name("api.md")

@@ -15,11 +15,11 @@ from scipy.optimize import differential_evolution
 
 import fuzzyctl
 import plants
-from fuzzyctl.loop.requirements import Requirements
-from fuzzyctl.study.planning import make_plan
+from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning.coding import Coding, Gene
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import Plan
+from fuzzyctl.tuning.planning import make_plan
 from fuzzyctl.tuning.search import Tuner
 
 

@@ -14,10 +14,10 @@ import numpy as np
 import fuzzyctl
 import plants
 from fuzzyctl.fuzzy import Membership, Variable
-from fuzzyctl.loop.requirements import Requirements
-from fuzzyctl.study.planning import make_plan
+from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
+from fuzzyctl.tuning.planning import make_plan
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.rivals import tune_gain_schedule
 from fuzzyctl.tuning.search import Tuner

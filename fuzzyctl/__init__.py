@@ -8,38 +8,39 @@ import warnings
 from importlib import import_module
 from typing import Any
 
-from fuzzyctl import shadowing
+from fuzzyctl import compat, shadowing
 
 _HOMES = {
-    "fuzzyctl.study.tuning": ("tune",),
-    "fuzzyctl.study.comparing": ("compare",),
-    "fuzzyctl.study.simulation": ("simulate",),
-    "fuzzyctl.study.present": ("make_pid",),
-    "fuzzyctl.study.resampling": ("Resampled", "resample"),
-    "fuzzyctl.study.result": ("Result",),
-    "fuzzyctl.study.storage": ("load_result",),
-    "fuzzyctl.study.reopening": ("SavedRun", "open_run"),
-    "fuzzyctl.study.exploring": ("Conditions", "Explorer"),
-    "fuzzyctl.loop.firing": ("Firing", "firing"),
-    "fuzzyctl.experiment.running": ("type2",),
+    "fuzzyctl.tuning.tune": ("tune",),
+    "fuzzyctl.results.comparing": ("compare",),
+    "fuzzyctl.results.simulation": ("simulate",),
+    "fuzzyctl.tuning.present": ("make_pid",),
+    "fuzzyctl.results.resampling": ("Resampled", "resample"),
+    "fuzzyctl.results.result": ("Result",),
+    "fuzzyctl.results.storage": ("load_result",),
+    "fuzzyctl.results.reopening": ("SavedRun", "open_run"),
+    "fuzzyctl.results.exploring": ("Conditions", "Explorer"),
+    "fuzzyctl.simulation.firing": ("Firing", "firing"),
+    "fuzzyctl.studies.type2.running": ("type2",),
     "fuzzyctl.plugins": ("register",),
-    "fuzzyctl.loop.response": ("Response",),
-    "fuzzyctl.comparison.margins": ("Margins", "margins"),
-    "fuzzyctl.comparison.stress": ("Stress", "stress"),
+    "fuzzyctl.simulation.response": ("Response",),
+    "fuzzyctl.analysis.margins": ("Margins", "margins"),
+    "fuzzyctl.analysis.stress": ("Stress", "stress"),
     "fuzzyctl.report.responses": ("plot_response", "plot_worst"),
     "fuzzyctl.report.costs": ("plot_convergence", "plot_costs", "plot_spread"),
     "fuzzyctl.report.robustness": ("plot_margins", "plot_stress"),
     "fuzzyctl.report.systems": ("plot_memberships", "plot_surface"),
     "fuzzyctl.errors": ("FuzzyctlWarning", "InputError"),
     "fuzzyctl.fuzzy": ("FuzzySet", "FuzzySystem", "Membership", "Rule", "Variable"),
-    "fuzzyctl.fuzzy.fis": ("read_fis", "write_fis"),
-    "fuzzyctl.controllers.imported": ("from_system",),
-    "fuzzyctl.controllers": ("PID", "Controller", "FuzzyController", "FuzzyPID", "ScheduledPID"),
-    "fuzzyctl.controllers.storage": ("load",),
+    "fuzzyctl.rulefiles": ("read_fis", "write_fis"),
+    "fuzzyctl.laws.imported": ("from_system",),
+    "fuzzyctl.laws": ("PID", "Controller", "FuzzyController", "FuzzyPID", "ScheduledPID"),
+    "fuzzyctl.laws.storage": ("load",),
     "fuzzyctl.export": ("export_controller",),
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = sorted(_HOME_OF)
+compat.install()
 
 # A warning, since a program may never need the hidden package. Under `python -m`, see `__main__`.
 if sys.argv[:1] != ["-m"] and (_cause := shadowing.explanation()):
@@ -47,6 +48,8 @@ if sys.argv[:1] != ["-m"] and (_cause := shadowing.explanation()):
 
 
 def __getattr__(name: str) -> Any:
+    if f"{__name__}.{name}" in compat.MOVED:
+        return import_module(f"{__name__}.{name}")
     if name not in _HOME_OF:
         raise AttributeError(f"module 'fuzzyctl' has no attribute {name!r}")
     try:

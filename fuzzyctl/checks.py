@@ -4,7 +4,7 @@ import math
 from numbers import Real
 
 from fuzzyctl.errors import InputError
-from plants.tracing import Number, is_traced
+from plants.compiler import Number, is_traced
 
 
 def check_number(name: str, value: Number, low: float = -math.inf, high: float = math.inf) -> None:

@@ -13,6 +13,7 @@ from plants.builtin.cstr import CSTR
 from plants.builtin.dc_motor import DCMotor
 from plants.builtin.ph import PH
 from plants.builtin.tclab import TCLab
+from plants.compat import tracing as tracing
 from plants.core.plant import Plant
 from plants.core.prepared import Prepared
 from plants.core.sampled import Sampled

@@ -21,11 +21,12 @@ settings.load_profile("seeded")
 
 #: Where the tests that take seconds are. They start first, so that no core is left with one at the end.
 _SLOW = (
-    "tests/fuzzyctl/study/",
+    "tests/fuzzyctl/tuning/",
+    "tests/fuzzyctl/results/",
     "tests/fuzzyctl/report/",
     "tests/fuzzyctl/app/",
     "tests/fuzzyctl/cli/",
-    "tests/fuzzyctl/experiment/",
+    "tests/fuzzyctl/studies/",
     "tests/plants/identification/test_procedure.py",
     "tests/plants/compiler/",
     "tests/test_",
@@ -50,7 +51,7 @@ def pytest_collection_modifyitems(items):
 def _few_unseen_scenarios():
     """Judging on the full sets takes longer than a test's search."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("fuzzyctl.study.scenarios.UNSEEN", 22)
+        patch.setattr("fuzzyctl.results.scenarios.UNSEEN", 22)
         yield
 
 

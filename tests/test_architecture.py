@@ -14,10 +14,9 @@ import plants
 
 ROOT = Path(__file__).parents[1]
 #: Each part of fuzzyctl may import only those before it.
-STAGES = ["errors", "plugins", "shadowing", "files", "text_table"]
-STAGES += ["tracing", "checks", "fuzzy", "controllers", "loop"]
-STAGES += ["tuning", "comparison", "report", "export", "study", "experiment"]
-STAGES += ["app", "benchmark", "cli", "__main__"]
+STAGES = ["errors", "plugins", "shadowing", "files", "text_table", "checks"]
+STAGES += ["fuzzy", "rulefiles", "laws", "blocks", "simulation", "analysis", "judging", "report", "export"]
+STAGES += ["results", "tuning", "app", "studies", "cli", "compat", "__main__"]
 
 
 def imports(path):
@@ -52,7 +51,7 @@ def test_the_manual_lists_the_parts_in_that_order():
 
 
 @pytest.mark.parametrize(
-    "folder", ["plants", "optimizers", "fuzzyctl/benchmark", "fuzzyctl/study", "fuzzyctl/tuning"]
+    "folder", ["plants", "optimizers", "fuzzyctl/studies", "fuzzyctl/results", "fuzzyctl/tuning"]
 )
 def test_no_module_imports_itself_by_way_of_others(folder):
     paths = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in (ROOT / folder).rglob("*.py")}

@@ -40,7 +40,7 @@ def test_a_second_run_compiles_nothing_and_numbas_own_cache_is_not_used(tmp_path
     def cached():
         return {path: path.stat().st_mtime_ns for path in (tmp_path / "ours").iterdir()}
 
-    code = "from fuzzyctl.loop import kernel\ncosts({})\nprint(len(kernel.run.stats.cache_hits))"
+    code = "from fuzzyctl.simulation import kernel\ncosts({})\nprint(len(kernel.run.stats.cache_hits))"
     assert run(tmp_path, SEARCH + code.format(0), **caches) == "0\n"
     first = cached()
     assert run(tmp_path, SEARCH + code.format(1), **caches) == "1\n"

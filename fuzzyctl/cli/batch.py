@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Tune the 133 processes of the Åström-Hägglund batch, given only their input and setpoint ranges."""
     from fuzzyctl import files
-    from fuzzyctl.benchmark import batch
+    from fuzzyctl.studies import batch
 
     names, structures = batch.select(common.names(processes), every), common.names(structure)
     files.check_folder(out or ".", force or out is None)

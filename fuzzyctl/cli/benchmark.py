@@ -62,8 +62,9 @@ def command(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Compare optimizers on the paper's benchmark problems or on COCO's, and write tables and a report."""
-    from fuzzyctl.benchmark import Plan, coco, run, tables
-    from fuzzyctl.benchmark.store import REPORT, Store
+    from fuzzyctl.studies import coco
+    from fuzzyctl.studies.benchmark import Plan, run, tables
+    from fuzzyctl.studies.store import REPORT, Store
     from optimizers.executors import open_executor
     from optimizers.suites import SUITES
 

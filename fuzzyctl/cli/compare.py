@@ -37,9 +37,9 @@ def command(
 ) -> None:
     """Try controllers on a plant's unseen scenarios, and say which to use."""
     from fuzzyctl import files
-    from fuzzyctl.comparison.arguments import names_for
-    from fuzzyctl.study.comparing import compare
-    from fuzzyctl.study.keeping import keep
+    from fuzzyctl.results.comparing import compare
+    from fuzzyctl.results.keeping import keep
+    from fuzzyctl.simulation.arguments import names_for
     from plants import load
 
     files.check_folder(out or ".", force or out is None)

@@ -11,8 +11,8 @@ from fuzzyctl.cli.lists import numbers
 from fuzzyctl.errors import InputError, unknown
 
 if TYPE_CHECKING:
-    from fuzzyctl.controllers import Controller
     from fuzzyctl.fuzzy import FuzzySystem
+    from fuzzyctl.laws import Controller
     from plants import Plant
 
 StructureOption = Annotated[
@@ -44,8 +44,8 @@ def read(
 ) -> list["Controller"]:
     """The controller in each file. A file of rules gets the plant's sample time and limits."""
     import fuzzyctl
-    from fuzzyctl.controllers.gain_files import sets_gains
-    from fuzzyctl.fuzzy.fis import is_rule_file
+    from fuzzyctl.laws.gain_files import sets_gains
+    from fuzzyctl.rulefiles import is_rule_file
     from fuzzyctl.tuning.ranges import settings_for
 
     if (structure or gains) and not any(map(is_rule_file, paths)):
@@ -69,7 +69,7 @@ def _as_action(
     system: "FuzzySystem", plant: "Plant", structure: str | None, values: list[float]
 ) -> dict[str, Any]:
     """The arguments of `from_system` for a system whose one output is the control action."""
-    from fuzzyctl.controllers.direct import check_two_inputs
+    from fuzzyctl.laws.direct import check_two_inputs
 
     check_two_inputs(system)
     structure = structure or "pi-type"
@@ -88,7 +88,7 @@ def _as_gains(
     system: "FuzzySystem", plant: "Plant", structure: str | None, values: list[float]
 ) -> dict[str, Any]:
     """The same for a fuzzy PID. With no numbers, its rules see the error and its rate as they are."""
-    from fuzzyctl.controllers.gain_files import MEANINGS, layout, likely_meaning
+    from fuzzyctl.laws.gain_files import MEANINGS, layout, likely_meaning
 
     gain_names = layout(system).gain_names
     error_gain, rate_gain, *rest = values if len(values) > 1 else [1.0, 1 / plant.dt]

@@ -39,7 +39,7 @@ def command(
     """Write a controller as C, Structured Text, Python, a file of rules or a lookup table."""
     from fuzzyctl import export_controller, files, load, read_fis
     from fuzzyctl.export import RULE_FORMATS
-    from fuzzyctl.fuzzy.fis import is_rule_file
+    from fuzzyctl.rulefiles import is_rule_file
 
     to = to.lower()
     if is_rule_file(controller) and to not in RULE_FORMATS:

@@ -26,7 +26,7 @@ def command(
     """
     import fuzzyctl
     from fuzzyctl import files
-    from fuzzyctl.controllers.known import settings_of
+    from fuzzyctl.blocks.known import settings_of
 
     if out:
         files.check_target(out, force)

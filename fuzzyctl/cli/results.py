@@ -9,7 +9,7 @@ import typer
 from fuzzyctl.cli.common import emit, note, say, show_table
 
 if TYPE_CHECKING:
-    from fuzzyctl.study.result import Result
+    from fuzzyctl.results.result import Result
 
 PLANT_HELP = "A built-in name (see `fuzzyctl plants`), a TOML file, or file.py:name."
 PlantArgument = Annotated[str, typer.Argument(metavar="PLANT", help=PLANT_HELP)]
@@ -33,7 +33,7 @@ WorthOption = Annotated[
 
 def finish(result: "Result", folder: Path, json: bool) -> None:
     """Print the table and the verdict, or the JSON document, and say where the files are."""
-    from fuzzyctl.comparison.gains import advice
+    from fuzzyctl.judging.gains import advice
 
     if json:
         emit({**result.to_dict(), "folder": folder})

@@ -27,7 +27,8 @@ def command(
 
     It takes about seven minutes on an otherwise idle machine. Peers that are not installed are left out.
     """
-    from fuzzyctl.benchmark import speed, whole_runs
+    from fuzzyctl.studies.speed import timing as speed
+    from fuzzyctl.studies.speed import whole_runs
 
     sections = _sections(only, quick, beside)
     if beside:

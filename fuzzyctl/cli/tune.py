@@ -83,7 +83,7 @@ def command(
     keywords = {name: value for name, value in locals().items() if name not in ("plant", "out", "json")}
     import fuzzyctl
     from fuzzyctl import files
-    from fuzzyctl.study.keeping import keep
+    from fuzzyctl.results.keeping import keep
     from plants import load
 
     files.check_folder(out or ".", force or out is None)

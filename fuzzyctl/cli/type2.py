@@ -23,8 +23,8 @@ def command(
     json: common.JsonFlag = False,
 ) -> None:
     """Find out whether type-2 sets help on a plant, against type-1 rivals of equal size and margins."""
-    from fuzzyctl.experiment.folder import Folder
-    from fuzzyctl.experiment.running import type2
+    from fuzzyctl.studies.type2.folder import Folder
+    from fuzzyctl.studies.type2.running import type2
     from optimizers.executors import open_executor
     from plants import load
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyctl import files
-from fuzzyctl.controllers import Controller
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.export.result import Export
 from fuzzyctl.fuzzy import FuzzySystem
+from fuzzyctl.laws import Controller
 from fuzzyctl.plugins import collect
 
 __all__ = ["Export", "export_controller", "formats"]

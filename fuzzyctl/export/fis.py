@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.export import law
 from fuzzyctl.export.result import Export
 from fuzzyctl.fuzzy import FuzzySet, FuzzySystem, Membership, Variable
 from fuzzyctl.fuzzy.extensions import extensions
-from fuzzyctl.fuzzy.fis.files import EXACT, file_error
-from fuzzyctl.fuzzy.fis.footprint import EDGES, is_expressible
-from fuzzyctl.fuzzy.fis.writing import format_fis
 from fuzzyctl.fuzzy.survey import probes
+from fuzzyctl.laws import Controller
+from fuzzyctl.rulefiles.files import EXACT, file_error
+from fuzzyctl.rulefiles.footprint import EDGES, is_expressible
+from fuzzyctl.rulefiles.writing import format_fis
 
 
 def export(source: Controller | FuzzySystem, out: Path) -> Export:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.listing import Listing, Part
 from fuzzyctl.export.statements import Language, statements
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.survey import gaps
+from fuzzyctl.laws import Controller
 
 _SYMBOLS = {"setpoint": "r", "measurement": "y", "output": "u", "integral": "I", "rate": "d"}
 

@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 from numbers import Real
 from typing import Any
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.state import BUMPLESS, COLD
-from plants.tracing import Graph, Number, Symbol, replay, steps
+from fuzzyctl.laws import Controller
+from fuzzyctl.laws.state import BUMPLESS, COLD
+from plants.compiler import Graph, Number, Symbol, replay, steps
 
 #: Values by name, such as the numbers of the next state.
 Part = dict[str, Symbol]

@@ -4,16 +4,16 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.export import law
 from fuzzyctl.export.result import Export
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.cells import cells_of
-from fuzzyctl.fuzzy.fis import format_fcl, format_fll
-from fuzzyctl.fuzzy.fis.files import EXACT, file_error
-from fuzzyctl.fuzzy.fis.terms import to_points
-from fuzzyctl.fuzzy.fis.wording import NEGLIGIBLE, has_only_spikes, lost_share, weight_boost
 from fuzzyctl.fuzzy.survey import difference
+from fuzzyctl.laws import Controller
+from fuzzyctl.rulefiles import format_fcl, format_fll
+from fuzzyctl.rulefiles.files import EXACT, file_error
+from fuzzyctl.rulefiles.terms import to_points
+from fuzzyctl.rulefiles.wording import NEGLIGIBLE, has_only_spikes, lost_share, weight_boost
 
 _STANDARD_METHODS = ("min", "prod", "bounded_difference", "max", "probor", "bounded_sum")
 _FCL_CELLS = 100  # what fuzzylite takes, since FCL does not say

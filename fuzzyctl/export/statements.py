@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fuzzyctl.controllers.rules import Rules
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.listing import Listing, Part
-from fuzzyctl.tracing.calls import Loop
-from plants.tracing import Symbol, steps
-from plants.tracing.symbols import C_FUNCTIONS, COMPARISONS
+from fuzzyctl.laws.rules import Rules
+from plants.compiler import Symbol, steps
+from plants.compiler.calls import Loop
+from plants.compiler.symbols import C_FUNCTIONS, COMPARISONS
 
 #: Each function of a trace, and what statements call it.
 FUNCTIONS = {**C_FUNCTIONS, "minimum": "min", "maximum": "max"}

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyctl.checks import check_count
-from fuzzyctl.controllers import Controller, FuzzyController, FuzzyPID, ScheduledPID, fuzzy_pid
-from fuzzyctl.controllers.pid import RULE_INPUTS
 from fuzzyctl.errors import InputError
 from fuzzyctl.export import law
 from fuzzyctl.export.listing import Listing
 from fuzzyctl.export.result import Export
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.survey import surface
+from fuzzyctl.laws import Controller, FuzzyController, FuzzyPID, ScheduledPID, fuzzy_pid
+from fuzzyctl.laws.pid import RULE_INPUTS
 
 MAX_GRID = 501
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from fuzzyctl.fuzzy.sets import Membership, Variable
 from fuzzyctl.fuzzy.shapes import SHAPES
-from plants.tracing import is_traced
+from plants.compiler import is_traced
 
 #: A set is narrow if it covers less than this share of the range, and fewer than `_FEWEST_CELLS`.
 NARROW = 0.05

@@ -18,7 +18,7 @@ from fuzzyctl.fuzzy.operators import CONJUNCTIONS, DEFUZZIFIERS, DISJUNCTIONS, O
 from fuzzyctl.fuzzy.reducers import reducers
 from fuzzyctl.fuzzy.sets import FuzzySet, Membership, Variable
 from fuzzyctl.fuzzy.shapes import gaussian_exponent, grade_from_exponent
-from plants.tracing import Number, clip, is_traced
+from plants.compiler import Number, clip, is_traced
 
 if TYPE_CHECKING:
     from fuzzyctl.fuzzy.system import FuzzySystem

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyctl.fuzzy.cells import Cells
-from plants.tracing import Number
+from plants.compiler import Number
 
 Operator = Callable[[Number, Number], Number]
 

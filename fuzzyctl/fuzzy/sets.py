@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyctl.checks import check_number, check_range
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS, SHAPES
-from plants.tracing import Number, is_traced
+from plants.compiler import Number, is_traced
 
 
 @dataclass(frozen=True)

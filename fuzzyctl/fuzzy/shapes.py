@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plants.tracing import Number, clip
+from plants.compiler import Number, clip
 
 #: No Gaussian grade falls below exp(this), so the product of two is still a normal double.
 LOWEST_EXPONENT = -350.0

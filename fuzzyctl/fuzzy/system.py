@@ -18,8 +18,8 @@ from fuzzyctl.fuzzy.operators import CONJUNCTIONS, DEFUZZIFIERS, DISJUNCTIONS
 from fuzzyctl.fuzzy.reducers import reducers
 from fuzzyctl.fuzzy.sets import FuzzySet, Rule, Variable
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS
-from fuzzyctl.tracing.scalar import specialise
-from plants.tracing import is_traced
+from plants.compiler import is_traced
+from plants.compiler.scalar import specialise
 
 MAX_POINTS = 20_001
 _CHUNK = 8192  # points inferred at a time: the work stays in the processor's cache

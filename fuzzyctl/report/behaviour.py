@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzyctl.controllers import PID, Controller
+from fuzzyctl.laws import PID, Controller
 from fuzzyctl.report import meaning
 from fuzzyctl.report.tables import quantity
 from plants import Plant

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
-from fuzzyctl.comparison.designs import Comparison
-from fuzzyctl.comparison.statistics import CONFIDENCE
 from fuzzyctl.errors import InputError
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.statistics import CONFIDENCE
 from fuzzyctl.report import style
 
 _WIDEST = 1000  # the ratio of the highest cost shown to the lowest

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzyctl.controllers import FuzzyController, FuzzyPID, ScheduledPID
 from fuzzyctl.errors import InputError
 from fuzzyctl.fuzzy import FuzzySystem, Variable
 from fuzzyctl.fuzzy.survey import surface
+from fuzzyctl.laws import FuzzyController, FuzzyPID, ScheduledPID
 
 
 class Quantity(NamedTuple):

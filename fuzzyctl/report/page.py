@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from fuzzyctl.comparison import gains, statistics
-from fuzzyctl.comparison.designs import Comparison
-from fuzzyctl.comparison.footprints import footprints
-from fuzzyctl.comparison.margins import DRAWN, Margins
-from fuzzyctl.comparison.stress import Stress
-from fuzzyctl.loop.sensitivity import THIN_DRAWN, THIN_NOMINAL
+from fuzzyctl.analysis.margins import DRAWN, Margins
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL
+from fuzzyctl.analysis.stress import Stress
+from fuzzyctl.judging import gains, statistics
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.footprints import footprints
 from fuzzyctl.report import (
     behaviour,
     costs,

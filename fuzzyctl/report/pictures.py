@@ -9,10 +9,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from fuzzyctl.comparison.designs import Comparison
 from fuzzyctl.errors import unknown
-from fuzzyctl.loop.response import Response
+from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.report.responses import plot_response
+from fuzzyctl.simulation.response import Response
 
 _METADATA: dict[str, dict[str, None]] = {
     "png": {"Software": None},

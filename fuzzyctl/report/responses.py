@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fuzzyctl.comparison.designs import Comparison
 from fuzzyctl.errors import InputError
-from fuzzyctl.loop.response import Response
-from fuzzyctl.loop.simulator import Simulator
+from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.report import style
+from fuzzyctl.simulation.response import Response
+from fuzzyctl.simulation.simulator import Simulator
 from plants import Plant, Scenario
 
 _MOST_POINTS = 1500

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fuzzyctl.comparison.margins import Margins
-from fuzzyctl.comparison.stress import Stress
+from fuzzyctl.analysis.margins import Margins
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL
+from fuzzyctl.analysis.stress import Stress
 from fuzzyctl.errors import InputError, unknown
-from fuzzyctl.loop.sensitivity import THIN_DRAWN, THIN_NOMINAL
 from fuzzyctl.report import style
 
 

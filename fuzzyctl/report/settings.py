@@ -2,14 +2,15 @@
 
 from typing import Any, NamedTuple
 
-from fuzzyctl.comparison.designs import Comparison
-from fuzzyctl.controllers.base import Controller, Signals
-from fuzzyctl.controllers.blocks import Block
-from fuzzyctl.controllers.known import settings_of
+from fuzzyctl.blocks import Block
+from fuzzyctl.blocks.known import settings_of
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.tuned import CURRENT
+from fuzzyctl.laws.base import Controller, Signals
 from fuzzyctl.text_table import Table
-from fuzzyctl.tuning import coping
-from fuzzyctl.tuning.targets import CURRENT
 from plants import Plant
+from plants.core.ripple import narrowest_dead_band
+from plants.core.settings import quantity
 
 OWN_LAW = (
     "These hold under fuzzyctl's own law, as exported. Typed into another PID block they make another "
@@ -63,7 +64,7 @@ def _notes(block: Block, plant: Plant | None) -> list[str]:
     return [
         f"{block.title} runs every {block.seconds:.6g} s here. Its law {block.evidence}.",
         *block.notes(),
-        *(coping.around_block(plant, block) if plant else ()),
+        *(_left_out(plant, block) if plant else ()),
     ]
 
 
@@ -112,3 +113,21 @@ def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_cell, value))
     return "–" if value is None else f"{float(f'{value:.4g}') + 0.0:g}"
+
+
+def _left_out(plant: Plant, block: Block) -> list[str]:
+    """What a block's printed settings leave out. It is tuned as its maker built it, with none of this."""
+    notes = []
+    if added := block.coping.settings(block.dt):
+        listed = ", ".join(f"{name} = {size:.4g}" for name, size in added.items())
+        notes.append(f"{block.name or block.title} also has {listed}, which only its export holds.")
+    if plant.switching_period and not block.switching_samples:
+        notes.append(
+            "The block gives the share of the time for which the input is on. A timer after it must switch "
+            f"with a period of {quantity(plant.switching_period, plant.time_unit)}."
+        )
+    if narrowest_dead_band(plant) and not block.dead_band:
+        notes.append("The block was judged without a dead band, so its integral can make the valve hunt.")
+    if plant.dead_zone and block.dead_zone is None:
+        notes.append("The block was judged with nothing to make up for the dead zone.")
+    return notes

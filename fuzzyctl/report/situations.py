@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fuzzyctl.comparison.designs import Comparison
+from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.report.style import ranked, titled
 from fuzzyctl.report.tables import figure
 from fuzzyctl.text_table import Table

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from fuzzyctl.comparison.designs import Comparison
-from fuzzyctl.comparison.verdict import order_of
 from fuzzyctl.errors import unknown
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.verdict import order_of
 
 # The cycles have coprime lengths, so that a look does not come round again.
 _COLOURS = ("#6b6b6b", "#d55e00", "#a6761d", "#cc79a7", "#3f9fd8", "#5d3a9b", "#0072b2", "#009e73")

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import MaxNLocator
 
-from fuzzyctl.controllers import Controller, ScheduledPID
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.fuzzy import FuzzySystem, Variable
 from fuzzyctl.fuzzy.survey import surface
+from fuzzyctl.laws import Controller, ScheduledPID
 from fuzzyctl.report import meaning, style
 
 _SHADES = LinearSegmentedColormap.from_list("fuzzyctl", ["#6fa8d6", "#f7f7f5", "#eb9a5c"])

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyctl.comparison.designs import Comparison
-from fuzzyctl.comparison.margins import Margin, Margins
-from fuzzyctl.comparison.statistics import CONFIDENCE
-from fuzzyctl.controllers import PID, Controller
-from fuzzyctl.controllers.blocks.base import Block, written
-from fuzzyctl.loop.response import Response
+from fuzzyctl.analysis.margins import Margin, Margins
+from fuzzyctl.blocks.base import Block, written
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.statistics import CONFIDENCE
+from fuzzyctl.laws import PID, Controller
 from fuzzyctl.report.style import ranked, titled
+from fuzzyctl.simulation.response import Response
 from fuzzyctl.text_table import Table
 from plants import Plant, Scenario
 

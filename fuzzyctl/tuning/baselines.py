@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyctl.controllers import PID
-from fuzzyctl.loop.linearisation import linearise
+from fuzzyctl.analysis.linearisation import linearise
+from fuzzyctl.laws import PID
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.ranges import SearchRanges, ultimate
-from plants.tracing import Number
+from plants.compiler import Number
 
 PI_GENES = ("gain", "integral time", "setpoint weight", "tracking")
 RATE_GENES = ("filter time", "rate weight")

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.tracing.trees import map_floats
-from plants.tracing import Number, clip
+from fuzzyctl.laws import Controller
+from plants.compiler import Number, clip
+from plants.compiler.trees import map_floats
 
 Values = Mapping[str, Number]
 #: Settled genes are scattered this share as far as the others.

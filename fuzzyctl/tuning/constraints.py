@@ -5,13 +5,13 @@ from itertools import product
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.inference import infer
-from fuzzyctl.tracing.native import Batch, Grid
+from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding
 from plants import Plant
-from plants.tracing import Number
+from plants.compiler import Number
+from plants.compiler.batches import Batch, Grid
 
 #: The offset that noise may cause, as a share of the span: a quarter of what counts as none.
 NOISE_OFFSET = 0.0005

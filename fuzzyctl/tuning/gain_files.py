@@ -14,12 +14,12 @@ from itertools import product
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller, FuzzyPID
-from fuzzyctl.controllers.fuzzy_pid import symbol
-from fuzzyctl.controllers.gain_files import layout
 from fuzzyctl.fuzzy import FuzzySystem, Variable
 from fuzzyctl.fuzzy.inference import infer
 from fuzzyctl.fuzzy.survey import probes, surface
+from fuzzyctl.laws import Controller, FuzzyPID
+from fuzzyctl.laws.fuzzy_pid import symbol
+from fuzzyctl.laws.gain_files import layout
 from fuzzyctl.tuning import baselines
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options

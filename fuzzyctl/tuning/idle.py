@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.survey import gaps, probes, surface
-from fuzzyctl.tracing.trees import map_floats
+from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.training import Training
+from plants.compiler.trees import map_floats
 
 #: Without its idle rules, no output moves by more than this share of its size anywhere, and the training
 #: cost rises by no more than this share.

@@ -9,20 +9,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller, FuzzyController
-from fuzzyctl.controllers.direct import check_two_inputs, slopes
-from fuzzyctl.controllers.gain_files import MEANINGS, sets_gains
-from fuzzyctl.controllers.imported import STRUCTURES, rest_point, sign_convention
 from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.survey import cells_needed, gaps, probes, surface
+from fuzzyctl.laws import Controller, FuzzyController
+from fuzzyctl.laws.direct import check_two_inputs, slopes
+from fuzzyctl.laws.gain_files import MEANINGS, sets_gains
+from fuzzyctl.laws.imported import STRUCTURES, rest_point, sign_convention
 from fuzzyctl.tuning import gain_files
 from fuzzyctl.tuning.coding import Coding, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.reshaping import Reshaping, starts_around, type2_form
 from fuzzyctl.tuning.structures.direct import gain_genes, gain_settings, gain_starts
-from plants.tracing import Number
+from plants.compiler import Number
 
 #: The most output sets times cells, and the most rules, that are compiled for a search.
 MAX_SAMPLES, MAX_RULES = 6_000, 500

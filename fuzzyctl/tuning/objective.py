@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyctl.loop.cost import Cost
-from fuzzyctl.loop.program import LoopProgram
-from fuzzyctl.loop.requirements import Requirements
-from fuzzyctl.loop.sensitivity import Sensitivity
-from fuzzyctl.loop.simulator import Simulator
-from fuzzyctl.loop.swings import depends_on_size
-from fuzzyctl.tracing.native import Batch
+from fuzzyctl.analysis.sensitivity import Sensitivity
+from fuzzyctl.analysis.swings import depends_on_size
+from fuzzyctl.simulation.cost import Cost
+from fuzzyctl.simulation.program import LoopProgram
+from fuzzyctl.simulation.requirements import Requirements
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.constraints import Check
+from plants.compiler.batches import Batch
 from plants.compiler.vectors import LANES
 
 #: With pruning, the share by which the search raises a cost when every rule is on.

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from fuzzyctl.controllers.pid import RULE_INPUTS
 from fuzzyctl.errors import unknown
 from fuzzyctl.fuzzy.reducers import reducers
+from fuzzyctl.laws.pid import RULE_INPUTS
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from itertools import product
 from fuzzyctl.fuzzy import FuzzySet, Membership, Rule, Variable
 from fuzzyctl.tuning.coding import Gene, Values
 from fuzzyctl.tuning.options import Options
-from plants.tracing import Number, is_traced
+from plants.compiler import Number, is_traced
 
 _SIZES = {3: [""], 5: [" small", " large"], 7: [" small", " medium", " large"]}
 _HALF_HEIGHT = 2.355  # a Gaussian's full width at half height, in standard deviations

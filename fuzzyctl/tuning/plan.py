@@ -4,17 +4,18 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.target import Target
+from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
-from fuzzyctl.loop.cost import Cost
-from fuzzyctl.loop.requirements import Requirements
-from fuzzyctl.loop.simulator import Simulator
+from fuzzyctl.judging.tuned import BEST, CURRENT, Tuned
+from fuzzyctl.laws import Controller
+from fuzzyctl.simulation.cost import Cost
+from fuzzyctl.simulation.requirements import Requirements
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning import baselines, gain_files, imported, rivals, targets
 from fuzzyctl.tuning.coding import Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.search import Progress, Run, Tuned, Tuner
+from fuzzyctl.tuning.search import Progress, Run, Tuner
 from fuzzyctl.tuning.structures import structures
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
@@ -29,7 +30,6 @@ RUGGED_PID_EVALUATIONS = 25_000
 START_EVALUATIONS = 10_000
 #: A structure that costs this many times the gain schedule after its trial will hardly end 5 % below it.
 HOPELESS = 1.02
-BEST = "about the best that a PID reaches"
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Plan:
         if self.target:
             designs = targets.with_block(designs, self.target, tuner.training)
         if self.current:
-            designs[targets.CURRENT] = targets.assessed(self.current, tuner.training)
+            designs[CURRENT] = targets.assessed(self.current, tuner.training)
         return designs
 
     def tune_all(self, tuner: Tuner) -> None:

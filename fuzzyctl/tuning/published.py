@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller, FuzzyController
 from fuzzyctl.fuzzy import FuzzySet, FuzzySystem, Membership, Variable
-from fuzzyctl.loop.cost import Cost
-from fuzzyctl.loop.simulator import Simulator
+from fuzzyctl.laws import Controller, FuzzyController
+from fuzzyctl.simulation.cost import Cost
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning import partition
 from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
 from fuzzyctl.tuning.options import Options

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyctl.controllers import Signals
-from fuzzyctl.loop.linearisation import Case
-from fuzzyctl.loop.sensitivity import family
+from fuzzyctl.analysis.linearisation import Case
+from fuzzyctl.analysis.sensitivity import family
+from fuzzyctl.laws import Signals
 from fuzzyctl.tuning import coping
 from fuzzyctl.tuning.coding import Gene, Values
 from plants import Plant, Scenario

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 import optimizers
-from fuzzyctl.controllers import PID
-from fuzzyctl.loop.peaks import UNSTABLE
-from fuzzyctl.loop.sensitivity import THIN_NOMINAL, Sensitivity
+from fuzzyctl.analysis.peaks import UNSTABLE
+from fuzzyctl.analysis.sensitivity import THIN_NOMINAL, Sensitivity
+from fuzzyctl.laws import PID
 from fuzzyctl.tuning import baselines
 from fuzzyctl.tuning.coding import Coding, Values
 from fuzzyctl.tuning.ranges import SearchRanges

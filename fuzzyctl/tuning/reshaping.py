@@ -10,10 +10,10 @@ import numpy as np
 
 from fuzzyctl.fuzzy import FuzzySet, FuzzySystem, Membership, Variable
 from fuzzyctl.fuzzy.cells import has_narrow_sets
-from fuzzyctl.fuzzy.fis.footprint import EDGES, scale_and_lags
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS, SHAPES
+from fuzzyctl.rulefiles.footprint import EDGES, scale_and_lags
 from fuzzyctl.tuning.coding import Gene, Values
-from plants.tracing import Number
+from plants.compiler import Number
 
 #: The (foot, shoulder) of each edge, among the parameters of the shapes that have feet.
 _FEET = {**EDGES, "pimf": EDGES["trapmf"], "smf": EDGES["linsmf"], "zmf": EDGES["linzmf"]}

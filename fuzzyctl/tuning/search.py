@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 import optimizers
-from fuzzyctl.controllers import Controller
-from fuzzyctl.loop.requirements import Requirements
+from fuzzyctl.judging.tuned import Tuned
+from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding, Values, matching
 from fuzzyctl.tuning.idle import without_idle_rules
 from fuzzyctl.tuning.ranges import SearchRanges
@@ -30,52 +30,11 @@ WIDENING_SHARE = 0.3
 _REFINER = "hybrid"
 
 
-@dataclass(frozen=True, eq=False)
-class Tuned:
-    """A tuned controller and how it came about.
-
-    Attributes
-    ----------
-    history
-        Two rows: the evaluations spent on this design, and the search's best cost by then.
-    reached
-        The worst value, over the training scenarios, of each quantity that has a requirement.
-    sound
-        Whether the surface keeps zero error as its only rest point. Only a tiny budget leaves it false.
-    trial
-        The best training cost of each variant in the trial that chose among them.
-    twin
-        For a type-2 design, the type-1 design that it was tuned together with.
-    as_given
-        Whether it is the user's own fuzzy system, with only its gains tuned.
-    on_bounds
-        For a baseline, the genes that were still running into their bounds when the widening stopped.
-    """
-
-    controller: Controller
-    training_cost: float
-    evaluations: int
-    history: np.ndarray = field(repr=False)
-    reached: dict[str, float] = field(default_factory=dict)
-    sound: bool = True
-    trial: dict[str, float] = field(default_factory=dict)
-    twin: str | None = None
-    as_given: bool = False
-    on_bounds: tuple[str, ...] = ()
-
-
 class Run(NamedTuple):
     """The designs of one run, by name, and whether Ctrl-C ended it."""
 
     designs: dict[str, Tuned]
     interrupted: bool
-
-
-def kept(runs: Sequence[Tuned], requirements: Requirements) -> Tuned:
-    """Of several runs for one design, the one that trained best."""
-    return min(
-        runs, key=lambda run: (not run.sound, len(requirements.missed(run.reached)), run.training_cost)
-    )
 
 
 class _Best(NamedTuple):

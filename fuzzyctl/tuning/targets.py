@@ -7,20 +7,19 @@ from functools import partial
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.blocks import Block, Site
-from fuzzyctl.controllers.blocks.base import Settings
-from fuzzyctl.controllers.blocks.site import tidy
-from fuzzyctl.controllers.target import Target
+from fuzzyctl.blocks import Block, Site
+from fuzzyctl.blocks.base import Settings
+from fuzzyctl.blocks.site import tidy
+from fuzzyctl.blocks.target import Target
+from fuzzyctl.judging.tuned import OWN_PID, Tuned
+from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.ranges import SearchRanges, settings_for
 from fuzzyctl.tuning.rivals import SURVEYOR
-from fuzzyctl.tuning.search import Tuned, Tuner
+from fuzzyctl.tuning.search import Tuner
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
 
-#: The names of the user's present tuning, and of our own PID when `pid` is the block.
-CURRENT, OWN_PID = "current", "own-pid"
 #: What the block's designs are called during the search, where our own have the plain names.
 _SEARCHED = {"pi": "block-pi", "pid": "block-pid"}
 #: The share of the budget that comes before the refining, and of that, what chooses among variants.

@@ -5,12 +5,12 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.loop.cost import Cost
-from fuzzyctl.loop.program import LoopProgram
-from fuzzyctl.loop.requirements import Requirements
-from fuzzyctl.loop.sensitivity import THIN_DRAWN, THIN_NOMINAL, Sensitivity
-from fuzzyctl.loop.simulator import Simulator
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, Sensitivity
+from fuzzyctl.laws import Controller
+from fuzzyctl.simulation.cost import Cost
+from fuzzyctl.simulation.program import LoopProgram
+from fuzzyctl.simulation.requirements import Requirements
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.constraints import checks_of
 from fuzzyctl.tuning.objective import Compiled, Objective

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from plants.compiler import Graph, Symbol, steps
 from plants.compiler.routine import ACTUATOR, Program
 from plants.compiler.vectors import ATTRIBUTES, LANES, Instructions, Vector
-from plants.tracing import Graph, Symbol, steps
 
 _MOST_NODES = 200_000
 #: Two blocks at a time, so that the processor overlaps their long chains of operations.

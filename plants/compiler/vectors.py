@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plants.tracing.symbols import C_FUNCTIONS, Symbol
+from plants.compiler.symbols import C_FUNCTIONS, Symbol
 
 #: The candidates that move together.
 LANES = 8

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plants.tracing import Number, clip, named
+from plants.compiler import Number, clip, named
 
 
 def quantise(value: Number, step: Number) -> Number:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from plants.compiler import Number, clip
 from plants.core import effects
-from plants.tracing import Number, clip
 
 #: The effects that have a size, which may be uncertain. That of stiction is S, and J keeps its share of it.
 SIZED = ("input_resolution", "dead_zone", "backlash", "stiction", "resolution")

@@ -9,9 +9,9 @@ from plants.core.plant import Plant
 from plants.core.scenario import Array, Scenario
 from plants.duties.sketch import Sketch, changes
 from plants.errors import PlantError
-from plants.identification.reading import names, timing
-from plants.identification.reading.columns import Column, LogTable, filled
-from plants.identification.reading.formats import read_table
+from plants.logs import names, timing
+from plants.logs.columns import Column, LogTable, filled
+from plants.logs.formats import read_table
 
 MOST_SAMPLES = 20_000
 _FORM = "A profile has a column of times, one of setpoints, and perhaps one of loads."

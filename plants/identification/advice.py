@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from plants.errors import PlantError
-from plants.identification.log import Log
 from plants.identification.loop.cycling import Cycle
 from plants.identification.loop.feedback import RELAY, Feedback
-from plants.identification.numbers import Floats
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 
 
 def refusal(

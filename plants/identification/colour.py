@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.signal import lfilter
 
-from plants.identification.numbers import Floats
+from plants.logs.numbers import Floats
 
 ORDER = 3
 #: The bounds on a `Colour`'s numbers. A zero on the unit circle would claim a frequency free of all noise.

@@ -11,9 +11,9 @@ import numpy as np
 from plants.building import time_scale
 from plants.identification.linear.fitting import Fit, Start
 from plants.identification.linear.uncertainty import Spread
-from plants.identification.log import Log
 from plants.identification.model import Model
 from plants.identification.record import Record
+from plants.logs.log import Log
 from plants.models.takagi_sugeno import TakagiSugeno
 
 Range = tuple[float, float]

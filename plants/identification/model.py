@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
-from plants.identification.numbers import Floats
+from plants.logs.numbers import Floats
 
 
 @dataclass(frozen=True)

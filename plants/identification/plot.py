@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from plants.identification.log import Log
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 from plants.models.takagi_sugeno import TakagiSugeno
 
 if TYPE_CHECKING:

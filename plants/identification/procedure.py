@@ -19,12 +19,12 @@ from plants.identification.linear.estimate import Estimate, estimate
 from plants.identification.linear.fitting import Start
 from plants.identification.linear.objections import Objection, objections
 from plants.identification.linear.stiction import sticking_band
-from plants.identification.log import Log, read_log
 from plants.identification.loop.cycling import find_cycle
 from plants.identification.loop.feedback import OUTSIDE_MOVES, recognise
-from plants.identification.numbers import OUT_OF_RANGE, Floats
 from plants.identification.record import Record
 from plants.identification.result import Identification
+from plants.logs.log import Log, read_log
+from plants.logs.numbers import OUT_OF_RANGE, Floats
 
 _EXACT_PERCENT = 95.0
 _MODELS = ("auto", "linear", "fuzzy")

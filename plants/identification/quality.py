@@ -8,11 +8,11 @@ from plants.identification.linear import uncertainty
 from plants.identification.linear.checks import MIDDLING_PERCENT
 from plants.identification.linear.estimate import Estimate
 from plants.identification.linear.fitting import CHOICE_ROWS, Fit, Start, project, regressors
-from plants.identification.log import Log
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.record import Record
 from plants.identification.regression import solve
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 
 #: By the rule of the cascaded-tanks benchmark, so many rows of a validation test set the state, unscored.
 SETTLING_ROWS = 50

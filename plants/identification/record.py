@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from plants.identification.colour import Colour
-from plants.identification.log import Log
-from plants.identification.numbers import Floats
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from plants.identification.numbers import Floats
+from plants.logs.numbers import Floats
 
 
 def solve(columns: Floats, target: Floats) -> Floats:

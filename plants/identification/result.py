@@ -7,11 +7,11 @@ from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from plants.identification.log import Log
 from plants.identification.loop.controller import RunningController
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.plot import Curve, Picture, draw
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 from plants.models.takagi_sugeno import TakagiSugeno
 
 if TYPE_CHECKING:

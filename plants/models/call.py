@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from plants.compiler import Symbol
+from plants.compiler.user_code import every_path
 from plants.core.scenario import Array
 from plants.errors import PlantError
-from plants.tracing import Symbol
-from plants.tracing.user_code import every_path
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from plants.compiler.callback import interpret
 from plants.compiler.jitted import NotCompiled, jit
 from plants.compiler.native import link
 from plants.compiler.routine import Formula, Program, Routine
+from plants.compiler.symbols import maximum, minimum, where
+from plants.compiler.user_code import traceable
 from plants.compiler.vectors import LANES
 from plants.core.scenario import Array
 from plants.errors import PlantWarning
@@ -22,8 +24,6 @@ from plants.models.base import Model, Parameters
 from plants.models.call import Call
 from plants.models.friction import Friction, Rates
 from plants.models.newton import differentiate, follow
-from plants.tracing.symbols import maximum, minimum, where
-from plants.tracing.user_code import traceable
 
 _TIMING = 4  # constants before the parameters: two counts of steps, then their two lengths
 _AT_REST = 1e-4  # a speed under this share of its scale is at rest, where slopes must not see its friction

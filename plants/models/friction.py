@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from plants.tracing import Number, clip
-from plants.tracing.symbols import where
+from plants.compiler import Number, clip
+from plants.compiler.symbols import where
 
 #: The rate of each state, from the states.
 Rates = Callable[[Sequence[Any]], Sequence[Any]]

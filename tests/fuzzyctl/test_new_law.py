@@ -9,7 +9,7 @@ import pytest
 import fuzzyctl
 import plants
 from fuzzyctl import PID
-from fuzzyctl.controllers import State
+from fuzzyctl.laws import State
 from fuzzyctl.tuning import baselines
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.structures import Structure

@@ -10,8 +10,8 @@ from fuzzyctl.app.page.changes import Changes
 from fuzzyctl.app.page.looks import keyed, looks
 from fuzzyctl.app.work.form import Problem
 from fuzzyctl.app.work.workspace import Workspace
-from fuzzyctl.loop.firing import Firing, firing
-from fuzzyctl.loop.response import Response
+from fuzzyctl.simulation.firing import Firing, firing
+from fuzzyctl.simulation.response import Response
 
 #: Margins and rules take longer than a response, so they wait until a slider pauses for so many seconds.
 _PAUSE = 0.12

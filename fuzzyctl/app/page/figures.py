@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 
 from htmltools import TagChild, TagList, tags
 
+from fuzzyctl.analysis.margins import Margins
+from fuzzyctl.analysis.nyquist import Margin
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL
 from fuzzyctl.app.page import parts
 from fuzzyctl.app.page.looks import Look, keyed
 from fuzzyctl.app.work.form import Problem
-from fuzzyctl.comparison.margins import Margins
-from fuzzyctl.comparison.nyquist import Margin
 from fuzzyctl.errors import InputError
-from fuzzyctl.loop.response import Response
-from fuzzyctl.loop.sensitivity import THIN_DRAWN, THIN_NOMINAL
 from fuzzyctl.report.style import titled
 from fuzzyctl.report.tables import figure
-from fuzzyctl.study.exploring import Conditions, Explorer
+from fuzzyctl.results.exploring import Conditions, Explorer
+from fuzzyctl.simulation.response import Response
 from plants import Plant
 
 _NONE, _UNSTABLE = "–", tags.span("unstable", class_="bad")

@@ -5,11 +5,11 @@ from typing import NamedTuple
 from htmltools import Tag, tags
 
 from fuzzyctl.app.work.exploring import BY_HAND
-from fuzzyctl.comparison.verdict import is_gain_schedule, order_of
-from fuzzyctl.controllers import PID, Controller
-from fuzzyctl.controllers.blocks import Block
-from fuzzyctl.study.reopening import SavedRun
-from fuzzyctl.tuning.targets import CURRENT
+from fuzzyctl.blocks import Block
+from fuzzyctl.judging.tuned import CURRENT
+from fuzzyctl.judging.verdict import is_gain_schedule, order_of
+from fuzzyctl.laws import PID, Controller
+from fuzzyctl.results.reopening import SavedRun
 
 _PLAIN = {"pi": "#a6761d", "pid": "#d55e00", "gain-scheduled-pid": "#009e73", CURRENT: "#6b6b6b"}
 _FUZZY = {"scheduled-pid": ("#0072b2", "#cc4fa0"), "scheduled-pi": ("#3f9fd8", "#5d3a9b")}

@@ -10,12 +10,12 @@ from htmltools import Tag, tags
 from shiny.render.renderer import Renderer
 
 from fuzzyctl.app.page.looks import Look
-from fuzzyctl.loop.response import Response
 from fuzzyctl.report.style import titled
+from fuzzyctl.simulation.response import Response
 from plants import Plant
 from plants.identification import Identification
-from plants.identification.overview import Overview
 from plants.identification.plot import envelope
+from plants.logs.overview import Overview
 
 Figure = dict[str, Any]
 

@@ -3,11 +3,11 @@
 from htmltools import Tag, TagChild, TagList, tags
 
 from fuzzyctl.app.page import parts
-from fuzzyctl.comparison.verdict import order_of
-from fuzzyctl.controllers import Controller
-from fuzzyctl.loop.firing import Firing
+from fuzzyctl.judging.verdict import order_of
+from fuzzyctl.laws import Controller
 from fuzzyctl.report import meaning
 from fuzzyctl.report.tables import quantity
+from fuzzyctl.simulation.firing import Firing
 
 ABOUT = (
     "Each cell is a rule: if its row and its column hold, then do this. The bar is its share of the say. In "

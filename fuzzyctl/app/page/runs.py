@@ -11,7 +11,7 @@ from fuzzyctl.app.page.changes import Changes
 from fuzzyctl.app.work.form import Form
 from fuzzyctl.app.work.workspace import Workspace
 from fuzzyctl.errors import InputError
-from fuzzyctl.study.storage import load_result
+from fuzzyctl.results.storage import load_result
 
 
 def layout(form: Form) -> Tag:

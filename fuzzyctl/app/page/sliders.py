@@ -9,7 +9,7 @@ from fuzzyctl.app.page.looks import about_derivative, keyed, looks
 from fuzzyctl.app.work import dials
 from fuzzyctl.app.work.exploring import BY_HAND, Exploration
 from fuzzyctl.app.work.workspace import Workspace
-from fuzzyctl.controllers.by_hand import gains_of
+from fuzzyctl.blocks.by_hand import gains_of
 
 
 def layout() -> Tag:

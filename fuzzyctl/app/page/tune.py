@@ -8,9 +8,9 @@ from fuzzyctl.app.page.changes import Changes
 from fuzzyctl.app.work.form import Form
 from fuzzyctl.app.work.tuning import OWN_GROUPS
 from fuzzyctl.app.work.workspace import Workspace
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.by_hand import gains_of
-from fuzzyctl.controllers.target import targets
+from fuzzyctl.blocks.by_hand import gains_of
+from fuzzyctl.blocks.target import targets
+from fuzzyctl.laws import Controller
 
 
 def layout(form: Form) -> Tag:

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from fuzzyctl.comparison.stress import default_levels
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.by_hand import gains_of
-from fuzzyctl.study.exploring import Conditions
+from fuzzyctl.analysis.stress import default_levels
+from fuzzyctl.blocks.by_hand import gains_of
+from fuzzyctl.laws import Controller
+from fuzzyctl.results.exploring import Conditions
 from plants import Plant
 
 _GAIN_REACH, _PID_REACH = 4, 10

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fuzzyctl.app.work import dials
-from fuzzyctl.comparison.verdict import order_of
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.by_hand import gains_of, with_gains
-from fuzzyctl.loop.response import Response
-from fuzzyctl.study.exploring import Conditions, Explorer
-from fuzzyctl.study.reopening import Figures, SavedRun
-from fuzzyctl.tuning.targets import CURRENT
+from fuzzyctl.blocks.by_hand import gains_of, with_gains
+from fuzzyctl.judging.tuned import CURRENT
+from fuzzyctl.judging.verdict import order_of
+from fuzzyctl.laws import Controller
+from fuzzyctl.results.exploring import Conditions, Explorer
+from fuzzyctl.results.reopening import Figures, SavedRun
+from fuzzyctl.simulation.response import Response
 
 BY_HAND = "by hand"
 

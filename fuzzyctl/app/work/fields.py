@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzyctl.controllers.target import targets
+from fuzzyctl.blocks.target import targets
 from fuzzyctl.tuning.plan import DEFAULT_STRUCTURES
 from plants import builtins
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fuzzyctl.app.work.fields import FIELDS, GROUP_OF, GROUPS
 from fuzzyctl.app.work.uploads import without_folders
-from fuzzyctl.controllers import typed
+from fuzzyctl.blocks import typed
 from fuzzyctl.errors import InputError, explain, is_bad_input
 
 

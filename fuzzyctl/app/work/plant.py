@@ -19,7 +19,7 @@ from fuzzyctl.app.work.worker import Worker
 from plants.files import toml
 from plants.files.text import read_text
 from plants.identification import Identification
-from plants.identification.overview import Overview, overview
+from plants.logs.overview import Overview, overview
 
 OF_THE_LOG = ("columns", "stretch", "reading")
 SETTINGS = ("limits", "hardware", "conditions", "names")

@@ -10,10 +10,10 @@ from fuzzyctl.app.work.exploring import BY_HAND, Choice, Exploration
 from fuzzyctl.app.work.form import Form
 from fuzzyctl.app.work.tuning import COMMAND_FILE, PLANT_FILE
 from fuzzyctl.app.work.uploads import Uploads
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.storage import to_document
 from fuzzyctl.errors import InputError
 from fuzzyctl.export import Export, export_controller
+from fuzzyctl.laws import Controller
+from fuzzyctl.laws.storage import to_document
 from plants import PlantError
 from plants.files import toml
 from plants.files.recorded import plant_file

@@ -13,14 +13,15 @@ from fuzzyctl.app.work.fields import GROUPS
 from fuzzyctl.app.work.form import Form, Missing, Problem, about
 from fuzzyctl.app.work.plant import SETTINGS, PlantStep, View
 from fuzzyctl.app.work.worker import Worker
-from fuzzyctl.controllers import Controller, typed
-from fuzzyctl.controllers.target import Target
+from fuzzyctl.blocks import typed
+from fuzzyctl.blocks.target import Target
 from fuzzyctl.errors import InputError
-from fuzzyctl.study.present import fitted, make_pid
-from fuzzyctl.study.reopening import SavedRun
-from fuzzyctl.study.result import Result
-from fuzzyctl.study.tuning import tune
+from fuzzyctl.laws import Controller
+from fuzzyctl.results.reopening import SavedRun
+from fuzzyctl.results.result import Result
 from fuzzyctl.tuning.plan import DEFAULT_STRUCTURES
+from fuzzyctl.tuning.present import fitted, make_pid
+from fuzzyctl.tuning.tune import tune
 
 OWN_GROUPS = ("duty", "requirements", "target", "present", "search")
 COMMAND_FILE, PLANT_FILE = "command.txt", "plant.toml"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fuzzyctl.errors import InputError
 from plants.files import toml
-from plants.identification.reading.limits import MAX_BYTES
+from plants.logs.limits import MAX_BYTES
 
 #: The readers' limits, so that a larger file is refused before it is copied.
 MOST_BYTES = {"log": MAX_BYTES, "profile": MAX_BYTES, "plant": toml.MOST_BYTES}

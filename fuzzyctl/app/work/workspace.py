@@ -16,7 +16,7 @@ from fuzzyctl.app.work.uploads import Uploads
 from fuzzyctl.app.work.worker import Newest
 from fuzzyctl.checks import check_number
 from fuzzyctl.errors import InputError
-from fuzzyctl.study.reopening import SavedRun, open_run
+from fuzzyctl.results.reopening import SavedRun, open_run
 
 #: What can be announced as changed, besides each group of fields.
 TOPICS = (

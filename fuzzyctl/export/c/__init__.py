@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.c import memory
 from fuzzyctl.export.c.printer import NATIVE, CPrinter
 from fuzzyctl.export.code.printer import is_single
 from fuzzyctl.export.code.program import Program, check_name, render
 from fuzzyctl.export.result import Export
+from fuzzyctl.laws import Controller
 
 # A header of one of these names would hide the standard one.
 _STANDARD_HEADERS = re.compile(

@@ -10,7 +10,7 @@ from fuzzyctl.export.code.printer import Printer, digits
 from fuzzyctl.export.code.program import Program
 from fuzzyctl.export.code.syntax import Function, Table
 from fuzzyctl.export.law import one_line
-from plants.tracing.symbols import C_FUNCTIONS
+from plants.compiler.symbols import C_FUNCTIONS
 
 NATIVE = frozenset(C_FUNCTIONS.values())
 _LARGEST_SHORT = 32767

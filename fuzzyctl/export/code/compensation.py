@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fuzzyctl.export.listing import Listing, Part, repeated, rewritten
-from plants.tracing import Number, Symbol, named, steps
-from plants.tracing.symbols import where
+from plants.compiler import Number, Symbol, named, steps
+from plants.compiler.symbols import where
 
 # The operands by which a running total can pass through each operation.
 _WAYS = {"add": (0, 1), "subtract": (0,), "minimum": (0,), "maximum": (0,), "where": (1, 2)}

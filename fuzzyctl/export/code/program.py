@@ -11,8 +11,6 @@ from typing import NamedTuple
 import jinja2
 import numpy as np
 
-from fuzzyctl.controllers import Controller
-from fuzzyctl.controllers.state import BUMPLESS, COLD, RUNNING
 from fuzzyctl.errors import InputError
 from fuzzyctl.export import law
 from fuzzyctl.export.code import syntax
@@ -21,7 +19,9 @@ from fuzzyctl.export.code.tables import Layout
 from fuzzyctl.export.listing import Listing
 from fuzzyctl.export.statements import FUNCTIONS, Language, Statement, statements
 from fuzzyctl.fuzzy import FuzzySystem
-from fuzzyctl.fuzzy.fis.footprint import EDGES
+from fuzzyctl.laws import Controller
+from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING
+from fuzzyctl.rulefiles.footprint import EDGES
 
 # Words of the templates, of C and C++ and of their headers, which a law may happen to use.
 _RESERVED = re.compile(

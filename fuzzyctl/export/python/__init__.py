@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.code.program import Program, render
 from fuzzyctl.export.python.printer import NATIVE, PythonPrinter
 from fuzzyctl.export.result import Export
+from fuzzyctl.laws import Controller
 
 
 def export(controller: Controller, out: Path) -> Export:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fuzzyctl.controllers import Controller
 from fuzzyctl.export.code.printer import is_single
 from fuzzyctl.export.code.program import Program, check_name, render
 from fuzzyctl.export.result import Export
 from fuzzyctl.export.st.names import block_name
 from fuzzyctl.export.st.printer import NATIVE, StructuredTextPrinter
+from fuzzyctl.laws import Controller
 
 
 def export(controller: Controller, out: Path, name: str = "controller", precision: str = "double") -> Export:

@@ -7,7 +7,7 @@ weights and their upper weights, as lists of numbers that can be traced, and ret
 from collections.abc import Callable, Sequence
 
 from fuzzyctl.plugins import collect
-from plants.tracing import Number
+from plants.compiler import Number
 
 Reducer = Callable[[Sequence[Number], Sequence[Number], Sequence[Number]], Number]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fuzzyctl.fuzzy.operators import dot, ratio
-from plants.tracing import Number
+from plants.compiler import Number
 
 
 def extremes(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fuzzyctl.fuzzy.operators import weighted_mean
-from plants.tracing import Number
+from plants.compiler import Number
 
 
 def nie_tan(points: Sequence[Number], lower: Sequence[Number], upper: Sequence[Number]) -> Number:

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller, FuzzyController
-from fuzzyctl.controllers.direct import slopes
 from fuzzyctl.fuzzy import FuzzySystem
+from fuzzyctl.laws import Controller, FuzzyController
+from fuzzyctl.laws.direct import slopes
 from fuzzyctl.tuning import baselines, partition
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.partition import Partition
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.structures import Structure
-from plants.tracing import Number
+from plants.compiler import Number
 
 #: The least slope at rest along each input, as a share of the mean slope along it.
 LEAST_SLOPE = 0.25

@@ -10,10 +10,10 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from fuzzyctl.controllers import Controller, ScheduledPID
-from fuzzyctl.controllers.pid import RULE_INPUTS
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.inference import infer
+from fuzzyctl.laws import Controller, ScheduledPID
+from fuzzyctl.laws.pid import RULE_INPUTS
 from fuzzyctl.tuning import baselines, partition
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
@@ -21,7 +21,7 @@ from fuzzyctl.tuning.partition import Partition
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.structures import Structure
 from plants import Plant
-from plants.tracing import Number
+from plants.compiler import Number
 
 #: The rules multiply or divide a gain by at most this, and differ from their mirror images by at most this.
 WIDEST, MOST_SKEW = 10.0, 3.0

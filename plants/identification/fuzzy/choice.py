@@ -13,9 +13,9 @@ from plants.identification.linear.fitting import Fit, Start, place, refine
 from plants.identification.linear.uncertainty import Spread
 from plants.identification.loop.feedback import WARM_UP
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.quality import noise, rmse
 from plants.identification.record import Record
+from plants.logs.numbers import Floats
 from plants.models.takagi_sugeno import TakagiSugeno
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from plants.identification.numbers import Floats
+from plants.logs.numbers import Floats
 from plants.models.takagi_sugeno import TakagiSugeno
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from plants.compiler.numba_cache import compiled
-from plants.identification.numbers import Floats
 from plants.identification.record import Record
+from plants.logs.numbers import Floats
 from plants.models.takagi_sugeno import TakagiSugeno
 
 

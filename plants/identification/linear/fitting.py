@@ -14,9 +14,9 @@ from scipy.optimize import least_squares
 
 from plants.identification import colour
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.record import Record
 from plants.identification.regression import solve
+from plants.logs.numbers import Floats
 
 SEARCH_ROWS = 2_000
 CHOICE_ROWS = 20_000

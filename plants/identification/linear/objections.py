@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from plants.identification.linear import checks
 from plants.identification.linear.estimate import Estimate
 from plants.identification.linear.fitting import Start
-from plants.identification.log import Log
 from plants.identification.loop.feedback import WARM_UP, Feedback
+from plants.logs.log import Log
 
 #: In closed loop, a gain that is less sure than this share is no result.
 _VAGUEST = 0.6

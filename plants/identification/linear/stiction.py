@@ -6,8 +6,8 @@ import numpy as np
 
 from plants.identification.linear.fitting import SEARCH_ROWS, Fit, Start, project, refine
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.record import Record
+from plants.logs.numbers import Floats
 
 
 def sticking_band(record: Record, sign: int) -> float | None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from plants.identification.linear.fitting import CHOICE_ROWS, Fit, Start, regressors, weigh
 from plants.identification.model import Model
-from plants.identification.numbers import Floats
 from plants.identification.regression import solve
+from plants.logs.numbers import Floats
 
 #: No log shows tomorrow's plant, so a spread is at least the first. Past the second, no tuning could serve.
 SPREAD_LIMITS = (0.1, 0.75)

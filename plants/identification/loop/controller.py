@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-from plants.identification.numbers import Floats
 from plants.identification.regression import robust_solve
+from plants.logs.numbers import Floats
 
 #: A law is reported only if it explains this share of the input's changes.
 _EXPLAINED = 0.95

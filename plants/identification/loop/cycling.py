@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from plants.identification.log import Log
-from plants.identification.numbers import Floats
 from plants.identification.regression import solve
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 
 _MOST_ROWS = 200_000
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plants.identification.log import Log
 from plants.identification.loop.controller import Law, RunningController, Updates, recover
-from plants.identification.numbers import Floats
 from plants.identification.regression import robust_solve, solve
+from plants.logs.log import Log
+from plants.logs.numbers import Floats
 
 WARM_UP = "a start far from the setpoint"
 RELAY = "on/off switching"

@@ -12,8 +12,8 @@ from scipy.integrate import solve_ivp
 
 import fuzzyctl
 from fuzzyctl.app.server import serving
-from fuzzyctl.benchmark.slider import browser_page, chromium
 from fuzzyctl.cli.app import main
+from fuzzyctl.studies.speed.slider import browser_page, chromium
 
 pytestmark = [
     pytest.mark.skipif(not chromium(), reason="Chromium or Playwright is not installed"),

@@ -11,7 +11,7 @@ import plants
 from fuzzyctl.app.work import taking, tuning
 from fuzzyctl.app.work.commands import command_line
 from fuzzyctl.app.work.workspace import Workspace
-from fuzzyctl.controllers.by_hand import gains_of
+from fuzzyctl.blocks.by_hand import gains_of
 from tests.shell import COMMANDS
 
 pytestmark = pytest.mark.filterwarnings("ignore:the (search|front) was interrupted")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fuzzyctl.benchmark import report, runner
+from fuzzyctl.studies.benchmark import report, runner
 
 SMALL = ("benchmark", "--optimizers", "soea,mtga", "--problems", "5", "--evaluations", 400, "--workers", 1)
 RANDOM_SEARCH = """

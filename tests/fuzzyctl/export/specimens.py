@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fuzzyctl import PID, FuzzyController, FuzzySystem, ScheduledPID, read_fis
-from fuzzyctl.controllers import Signals
-from fuzzyctl.controllers.rules import apply_rules
 from fuzzyctl.fuzzy import FuzzySet, Rule
-from plants.tracing import clip, named
-from plants.tracing.symbols import C_FUNCTIONS
+from fuzzyctl.laws import Signals
+from fuzzyctl.laws.rules import apply_rules
+from plants.compiler import clip, named
+from plants.compiler.symbols import C_FUNCTIONS
 from tests.fuzzyctl.fuzzy.specimens import (
     MAMDANI,
     SPIKES,

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from fuzzyctl import PID, InputError, export_controller
-from fuzzyctl.controllers import Signals
 from fuzzyctl.export.c import sources
+from fuzzyctl.laws import Signals
 from tests.fuzzyctl.export.compiled import STRICT, Compiled, in_python, run
 from tests.fuzzyctl.export.specimens import DESIGNS, TANK, labelled
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from fuzzyctl import PID, FuzzyController, InputError, ScheduledPID, export_controller, read_fis
-from fuzzyctl.controllers import Signals
 from fuzzyctl.fuzzy.survey import surface
+from fuzzyctl.laws import Signals
 from tests import designs
 from tests.fuzzyctl.fuzzy import fuzzylite
 from tests.fuzzyctl.fuzzy.specimens import MAMDANI, SAMPLES, grid_system, points, random_system

@@ -4,7 +4,7 @@ import skfuzzy
 
 from fuzzyctl import InputError, Membership
 from fuzzyctl.fuzzy.shapes import MATLAB_SHAPES, SHAPES
-from fuzzyctl.tracing.scalar import specialise
+from plants.compiler.scalar import specialise
 from tests.fuzzyctl.fuzzy import specimens
 
 X = np.linspace(-2, 2, 81)

@@ -4,7 +4,7 @@ import pytest
 
 import fuzzyctl
 from fuzzyctl import FuzzySet, FuzzySystem, Membership, Rule, Variable
-from fuzzyctl.comparison.footprints import Footprints, footprint
+from fuzzyctl.judging.footprints import Footprints, footprint
 from fuzzyctl.report.behaviour import describe
 from tests import designs
 from tests.designs import TANK

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import plants
-from fuzzyctl.comparison.footprints import footprint
-from fuzzyctl.loop.cost import Cost
-from fuzzyctl.loop.endurance import endure
-from fuzzyctl.loop.simulator import Simulator
+from fuzzyctl.judging.footprints import footprint
+from fuzzyctl.simulation.cost import Cost
+from fuzzyctl.simulation.endurance import endure
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning import published
 from fuzzyctl.tuning.coding import Gene, matching
 from fuzzyctl.tuning.constraints import NOISE_OFFSET, NoiseCheck, SurfaceCheck

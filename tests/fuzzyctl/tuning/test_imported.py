@@ -5,9 +5,9 @@ import pytest
 
 import fuzzyctl
 import plants
-from fuzzyctl.fuzzy.fis import parse_fis
 from fuzzyctl.fuzzy.shapes import SHAPES as SHAPE_TABLE
 from fuzzyctl.fuzzy.survey import gaps
+from fuzzyctl.rulefiles import parse_fis
 from fuzzyctl.tuning.imported import check_start, coarsened, codings
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import FilePlan

@@ -17,7 +17,7 @@ from plants.compiler.assembly import assemble
 from plants.compiler.callback import interpret
 from plants.compiler.native import link, target_machine
 from plants.compiler.routine import Program
-from plants.tracing.user_code import every_path, traceable
+from plants.compiler.user_code import every_path, traceable
 
 SETTINGS = {"input_range": (-3, 3), "setpoint_range": (-1, 1), "dt": 0.1, "samples": 100, "load": 0}
 SCALE = 0.5

@@ -14,7 +14,7 @@ from plants.files.toml import parse
 from plants.identification import Log, identify
 from plants.identification.document import with_time_for_the_fastest_rule
 from plants.models.takagi_sugeno import TakagiSugeno
-from tests.plants.identification.reading.logs import T, pi, simulate
+from tests.plants.logs.logs import T, pi, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::plants.errors.PlantWarning")
 

@@ -6,7 +6,7 @@ import pytest
 from plants import PlantError
 from plants.identification import Log, identify
 from plants.identification.loop.feedback import OUTSIDE_MOVES, RELAY, WARM_UP, recognise
-from tests.plants.identification.reading.logs import OP, PV, R, T, U, Y, pi, simulate
+from tests.plants.logs.logs import OP, PV, R, T, U, Y, pi, simulate
 
 LONG = np.arange(2000.0)
 HOLD = np.full(2000, 44.0)

@@ -1,0 +1,78 @@
+"""What the user's PID block costs, and what they would gain over their present tuning."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from fuzzyctl.blocks import Block
+from fuzzyctl.judging import verdict
+from fuzzyctl.judging.designs import Comparison, Contest
+from fuzzyctl.judging.tuned import CURRENT, OWN_PID
+from fuzzyctl.judging.wording import difference
+from fuzzyctl.laws import Controller
+from plants.core.ripple import narrowest_dead_band
+
+_HUNTS = (
+    "This flatters the block. It has no dead band, so expect it to make the sticking valve hunt without end, "
+    "which a scenario is too short to show. Our own designs pay for a dead band to stop that."
+)
+
+
+def blocks(controllers: Mapping[str, Controller]) -> dict[str, Block]:
+    """The designs that are a PID block, other than the present tuning."""
+    return {name: each for name, each in controllers.items() if isinstance(each, Block) and name != CURRENT}
+
+
+def pairs(
+    controllers: Mapping[str, Controller], fuzzy: str | None, choose: Callable[[Sequence[str]], str | None]
+) -> dict[str, tuple[str | None, str | None]]:
+    """The challenger and the holder of each contest. `choose` gives the design to use among some."""
+    block, others = choose(list(blocks(controllers))), [name for name in controllers if name != CURRENT]
+    found: dict[str, tuple[str | None, str | None]] = {}
+    if OWN_PID in controllers:
+        found |= {"block": (block, OWN_PID), "block-fuzzy": (block, fuzzy)}
+    if CURRENT in controllers:
+        plain = [name for name in others if controllers[name].structure in ("pi", "pid")]
+        plain = [name for name in plain if not verdict.order_of(controllers[name])]
+        best, retuned = choose(others), block or choose(plain)
+        found["current"] = best, CURRENT
+        if retuned != best:
+            found["retuned"] = retuned, CURRENT
+    return found
+
+
+def advice(result: Comparison) -> list[str]:
+    """A paragraph on the block, and one on the present tuning, where there are those."""
+    return [text for text in (_on_block(result), _on_current(result)) if text]
+
+
+def _on_block(result: Comparison) -> str:
+    if not (contest := result.contests.get("block")):
+        return ""
+    name, title = contest.challenger, blocks(result.controllers)[contest.challenger].title
+    if faults := result.designs[name].faults:
+        text = f"No tuning of {title} can be recommended; the nearest is {name}, which {faults[0]}."
+    else:
+        text = f"The tuning for {title} is {name}."
+    text += f" It {difference(contest)}, which is our own PID."
+    if fuzzy := result.contests.get("block-fuzzy"):
+        text += f" It {difference(fuzzy)}, the best fuzzy design."
+    block = result.controllers[name]
+    if narrowest_dead_band(result.plant) and block.has_integrator and not block.dead_band:
+        text += f" {_HUNTS}"
+    return text
+
+
+def _gain(result: Comparison, contest: Contest) -> str:
+    faults = result.designs[contest.challenger].faults
+    but = f", but is ruled out, as it {faults[0]}" if faults else ""
+    return f"{contest.challenger} {difference(contest)}{but}"
+
+
+def _on_current(result: Comparison) -> str:
+    if not (contest := result.contests.get("current")):
+        return ""
+    text = f"What you would gain: {_gain(result, contest)}."
+    if retuned := result.contests.get("retuned"):
+        text += f" With new PID settings alone, {_gain(result, retuned)}."
+    if faults := result.designs[CURRENT].faults:
+        return f"{text} The present tuning is ruled out, as it {' and '.join(faults)}."
+    return f"{text} Keep the present tuning." if result.best == CURRENT else text

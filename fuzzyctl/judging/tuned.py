@@ -1,0 +1,54 @@
+"""What a search hands over to be judged."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fuzzyctl.laws import Controller
+from fuzzyctl.simulation.requirements import Requirements
+
+#: The names of the user's present tuning, and of our own PID when `pid` is the block.
+CURRENT, OWN_PID = "current", "own-pid"
+BEST = "about the best that a PID reaches"
+
+
+@dataclass(frozen=True, eq=False)
+class Tuned:
+    """A tuned controller and how it came about.
+
+    Attributes
+    ----------
+    history
+        Two rows: the evaluations spent on this design, and the search's best cost by then.
+    reached
+        The worst value, over the training scenarios, of each quantity that has a requirement.
+    sound
+        Whether the surface keeps zero error as its only rest point. Only a tiny budget leaves it false.
+    trial
+        The best training cost of each variant in the trial that chose among them.
+    twin
+        For a type-2 design, the type-1 design that it was tuned together with.
+    as_given
+        Whether it is the user's own fuzzy system, with only its gains tuned.
+    on_bounds
+        For a baseline, the genes that were still running into their bounds when the widening stopped.
+    """
+
+    controller: Controller
+    training_cost: float
+    evaluations: int
+    history: np.ndarray = field(repr=False)
+    reached: dict[str, float] = field(default_factory=dict)
+    sound: bool = True
+    trial: dict[str, float] = field(default_factory=dict)
+    twin: str | None = None
+    as_given: bool = False
+    on_bounds: tuple[str, ...] = ()
+
+
+def kept(runs: Sequence[Tuned], requirements: Requirements) -> Tuned:
+    """Of several runs for one design, the one that trained best."""
+    return min(
+        runs, key=lambda run: (not run.sound, len(requirements.missed(run.reached)), run.training_cost)
+    )

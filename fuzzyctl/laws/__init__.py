@@ -1,0 +1,12 @@
+"""Controllers as frozen objects with a pure `step`.
+
+A module here adds a control law with `LAWS = {name: subclass of Controller}`.
+"""
+
+from fuzzyctl.laws.base import Controller, Signals
+from fuzzyctl.laws.direct import FuzzyController
+from fuzzyctl.laws.fuzzy_pid import FuzzyPID
+from fuzzyctl.laws.pid import PID, ScheduledPID
+from fuzzyctl.laws.state import State
+
+__all__ = ["PID", "Controller", "FuzzyController", "FuzzyPID", "ScheduledPID", "Signals", "State"]

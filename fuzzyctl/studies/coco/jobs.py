@@ -1,0 +1,135 @@
+"""One run on one instance of one function, and when it reached each target."""
+
+import hashlib
+import json
+import time
+import zlib
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fuzzyctl.studies.benchmark.entrants import Entrant
+from fuzzyctl.studies.coco.plan import PEER, Plan
+from optimizers import Task, minimize
+from optimizers.linear import one_thread
+from optimizers.population import Floats
+
+#: COCO's 51 distances from the least cost, from 100 down to 1e-8.
+TARGETS = np.logspace(2, -8, 51)
+BOUND = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The evaluation that first reached each target, for as many as were reached, and the CPU seconds."""
+
+    hits: list[int]
+    seconds: float
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """All that a worker needs. Two jobs with the same `key` give the same result."""
+
+    entrant: Entrant
+    problem: int
+    instance: int
+    dimension: int
+    evaluations: int
+    seed: int
+    key: str
+
+    @property
+    def facts(self) -> dict[str, Any]:
+        """What its saved run says of it."""
+        return {"problem": self.problem, "instance": self.instance, "seed": self.seed}
+
+    def restore(self, document: dict[str, Any]) -> Run | None:
+        """The run in a saved document, or None if it cannot be this job's."""
+        run = Run([int(hit) for hit in document["hits"]], float(document["seconds"]))
+        sound = len(run.hits) <= len(TARGETS) and all(1 <= hit <= self.evaluations for hit in run.hits)
+        return run if sound and np.isfinite(run.seconds) else None
+
+
+class Finished(Exception):
+    """The budget is spent or the last target is reached, so the run can gain nothing more."""
+
+
+class Referee:
+    """A function that counts its evaluations and notes the targets reached. It never tells its optimum."""
+
+    def __init__(self, problem: int, instance: int, dimension: int, budget: int) -> None:
+        import cocoex
+
+        self._function = cocoex.BareProblem("bbob", problem, dimension, instance)
+        self._budget, self._spent = budget, 0
+        self.hits: list[int] = []
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """The cost of each row. Raises `Finished` when the run is over."""
+        costs = np.atleast_1d(self._function(np.asarray(points, dtype=float)))
+        errors = costs[: self._budget - self._spent] - self._function.best_value()
+        for target in TARGETS[len(self.hits) :]:
+            reached = np.flatnonzero(errors <= target)
+            if not len(reached):
+                break
+            self.hits.append(self._spent + int(reached[0]) + 1)
+        self._spent += len(errors)
+        if self._spent == self._budget or len(self.hits) == len(TARGETS):
+            raise Finished
+        return costs
+
+
+def list_jobs(plan: Plan) -> list[Job]:
+    """The plan's jobs, by instance, then problem, then optimizer."""
+    jobs = []
+    releases = {label: version("cma" if label == PEER else "fuzzyctl") for label in plan.labels}
+    for instance in plan.instances:
+        for problem in plan.problems:
+            for entrant in plan.entrants:
+                entropy = [plan.seed, problem, instance, zlib.crc32(entrant.label.encode())]
+                seed = int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0])
+                settings = problem, instance, plan.dimension, plan.evaluations, seed
+                optimizer = releases[entrant.label], entrant.identity, entrant.population, entrant.transferred
+                key = hashlib.sha256(json.dumps([optimizer, settings]).encode()).hexdigest()[:20]
+                jobs.append(Job(entrant, *settings, key))
+    return jobs
+
+
+def carry_out(job: Job) -> Run:
+    """Do one run."""
+    entrant, referee = job.entrant, Referee(job.problem, job.instance, job.dimension, job.evaluations)
+    began = time.thread_time()
+    with one_thread(), suppress(Finished):
+        if entrant.optimizer == PEER:
+            _pycma(referee, job.dimension, job.seed)
+        else:
+            minimize(
+                Task(referee, [-BOUND] * job.dimension, BOUND),
+                entrant.algorithm(),
+                evaluations=job.evaluations,
+                population=entrant.population,
+                transferred=entrant.transferred,
+                seed=job.seed,
+            )
+    return Run(referee.hits, time.thread_time() - began)
+
+
+def _pycma(referee: Referee, dimension: int, seed: int) -> None:
+    """The usual set-up for COCO: a step of 2 from a random point, and restarts that double the population."""
+    import cma
+
+    rng = np.random.default_rng(seed)
+    while True:  # until the referee ends it
+        cma.fmin2(
+            None,
+            lambda: rng.uniform(-4, 4, dimension),
+            2,
+            {"verbose": -9, "seed": int(rng.integers(1, 2**31))},
+            restarts=9,
+            parallel_objective=lambda points: referee(points).tolist(),
+        )

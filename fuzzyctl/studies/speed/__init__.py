@@ -1,0 +1,1 @@
+"""`fuzzyctl speed`: timings as ratios to other libraries, measured in the same run."""

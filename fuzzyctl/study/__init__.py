@@ -1,1 +1,0 @@
-"""The jobs that a user asks for, from arguments to results: `tune`, `compare` and `simulate`."""

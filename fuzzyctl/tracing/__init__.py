@@ -1,1 +1,0 @@
-"""What is made of a traced controller: vector machine code, plain Python, and derivatives."""

@@ -1,0 +1,122 @@
+"""From the arguments of `tune` to a checked plan."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import optimizers
+import plants
+from fuzzyctl.analysis.sensitivity import THIN_NOMINAL, Sensitivity
+from fuzzyctl.checks import check_count
+from fuzzyctl.errors import FuzzyctlWarning, InputError, unknown
+from fuzzyctl.files import PathLike
+from fuzzyctl.fuzzy import FuzzySystem
+from fuzzyctl.fuzzy.extensions import extensions
+from fuzzyctl.results.scenarios import training
+from fuzzyctl.simulation.arguments import check_size
+from fuzzyctl.tuning import effort
+from fuzzyctl.tuning.imported import coarsened, structures_for
+from fuzzyctl.tuning.options import Options
+from fuzzyctl.tuning.plan import DEFAULT_OPTIMIZER, DEFAULT_STRUCTURES, FilePlan, Plan
+from fuzzyctl.tuning.published import PublishedPlan
+from fuzzyctl.tuning.ranges import SearchRanges
+from fuzzyctl.tuning.reach import most_robust
+from fuzzyctl.tuning.structures import structures
+
+
+def make_plan(
+    plant: plants.Plant,
+    structure: str | Iterable[str] | None,
+    optimizer: str | None,
+    preset: str | None,
+    start: FuzzySystem | PathLike | None,
+    seed: int,
+    mean_width: bool,
+    duty: plants.Duty | PathLike | None = None,
+    **settings: Any,
+) -> Plan:
+    """Check the choices against each other, and draw the training scenarios."""
+    listed = structure.split(",") if isinstance(structure, str) else structure
+    names = tuple(dict.fromkeys(str(name).strip().lower() for name in listed or () if str(name).strip()))
+    if structure is not None and not names:
+        raise InputError(f"no structure is named. Choose from: {', '.join(structures())}.")
+    for name in names:
+        if start is None and name not in structures():
+            raise unknown("structure", name, structures())
+    if optimizer is not None and optimizer not in optimizers.names():
+        raise unknown("optimizer", optimizer, optimizers.names())
+    if settings["evaluations"] is not None:
+        check_count("evaluations", settings["evaluations"], 1)
+    check_count("population", settings["population"], 4, 100_000)
+    chosen = plants.as_duty(duty, plant)
+    samples = max(plant.samples, round(chosen.duration / plant.dt))
+    check_size(plant.training_scenarios, samples, settings["population"])
+
+    if preset is not None:
+        plan: Plan = PublishedPlan(
+            plant, (), names, optimizer=optimizer or "mtga", mean_width=mean_width, **settings
+        )
+        return _checked_preset(plan, preset, start, duty)
+    if mean_width:
+        raise InputError(
+            "mean-width transfer is a variant of the paper's set-up. Add the preset 'published'."
+        )
+    settings["optimizer"] = optimizer or DEFAULT_OPTIMIZER
+    if start is None:
+        plan = Plan(plant, (), names or DEFAULT_STRUCTURES, **settings)
+    else:
+        system = _starting_system(start, settings["options"])
+        plan = FilePlan(plant, (), structures_for(system, names), start=system, **settings)
+    count = plant.training_scenarios
+    if not plant.prepare([plants.Scenario(1)]).compiled:
+        count = min(count, effort.SLOW_SCENARIOS)
+        plan = replace(plan, evaluations=plan.evaluations or effort.SLOW_EVALUATIONS)
+    return robust(
+        replace(plan, duty=chosen, scenarios=training(plant, chosen, count, seed, plan.requirements))
+    )
+
+
+def robust(plan: Plan) -> Plan:
+    """The plan with a robust PID to start from, and with the default limit on the sensitivity if need be."""
+    ranges, given = SearchRanges.of(plan.plant, plan.scenarios), plan.requirements.sensitivity
+    reach = most_robust(ranges, Sensitivity(plan.plant, plan.scenarios, spare_sample=True))
+    if reach.peak > THIN_NOMINAL:
+        reach = most_robust(ranges, Sensitivity(plan.plant, plan.scenarios))
+    limit = given or reach.limit
+    return replace(
+        plan,
+        hints=(reach.values,),
+        requirements=replace(plan.requirements, sensitivity=limit),
+        eased=not given and limit != THIN_NOMINAL,
+    )
+
+
+def _checked_preset(plan: Plan, preset: str, start: object, duty: object) -> Plan:
+    if preset != "published":
+        raise unknown("preset", preset, ["published"])
+    if plan.plant.parameters.keys() != plants.CoupledTank().parameters.keys() or plan.plant.dt != 1:
+        raise InputError("the published preset is the paper's coupled tank, sampled every second. Drop it.")
+    changed = plan.options != Options() or plan.requirements.limits or start is not None
+    if changed or duty not in (None, "steps") or plan.structures not in ((), ("pi-type",)):
+        raise InputError(
+            "the published preset fixes the structure, the sets, the duty and the cost, and takes no "
+            "requirements. Drop either the preset or those options."
+        )
+    return replace(plan, structures=("pi-type",), scenarios=tuple(plants.published_scenarios()))
+
+
+def _starting_system(start: FuzzySystem | PathLike, options: Options) -> FuzzySystem:
+    from fuzzyctl.rulefiles import read_fis
+
+    if options != Options(reducer=options.reducer):
+        raise InputError("a starting system keeps its own sets and rules. Drop the options that shape them.")
+    system = start if isinstance(start, FuzzySystem) else read_fis(start)
+    if beyond := extensions(system):
+        warnings.warn(
+            f"there is no code for {' or '.join(beyond)}, so the tuned rules can be exported as a table, FLL "
+            "or FCL, but not as C, Structured Text or Python. If you need code, change the file first.",
+            FuzzyctlWarning,
+            stacklevel=4,
+        )
+    return coarsened(system)

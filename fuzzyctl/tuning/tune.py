@@ -1,0 +1,229 @@
+"""`tune`: from a plant to tuned controllers and a verdict."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import replace
+
+from fuzzyctl import files
+from fuzzyctl.blocks.target import Target
+from fuzzyctl.checks import check_count, check_number
+from fuzzyctl.errors import FuzzyctlWarning, InputError
+from fuzzyctl.fuzzy import FuzzySystem
+from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.statistics import WORTH
+from fuzzyctl.judging.tuned import BEST
+from fuzzyctl.results.keeping import keep
+from fuzzyctl.results.result import Result
+from fuzzyctl.simulation.arguments import PlantLike, as_plant
+from fuzzyctl.simulation.requirements import Requirements
+from fuzzyctl.tuning import effort
+from fuzzyctl.tuning.front import LIMITS, trace_front
+from fuzzyctl.tuning.obstacles import obstacles
+from fuzzyctl.tuning.options import Options
+from fuzzyctl.tuning.plan import Plan
+from fuzzyctl.tuning.planning import make_plan
+from fuzzyctl.tuning.present import CurrentLike, as_current, fitted
+from fuzzyctl.tuning.running import Runner
+from fuzzyctl.tuning.search import Progress
+from optimizers.executors import open_executor
+from plants import Duty
+
+_INTERRUPTED = "the search was interrupted: these are the best designs found so far, and some may be missing."
+_FRONT_INTERRUPTED = "the front was interrupted, so some of its levels are missing. The verdict is complete."
+_ENOUGH = 3000
+_UNDERTUNED = (
+    f"with under {_ENOUGH:,} evaluations the PID may not be fully tuned, which can flatter the fuzzy designs "
+    "that start from it. Raise the evaluations before trusting the verdict."
+)
+
+
+def tune(
+    plant: PlantLike,
+    *,
+    duty: Duty | files.PathLike | None = None,
+    worth: float = WORTH,
+    front: bool = False,
+    target: str | None = None,
+    current: CurrentLike | None = None,
+    structure: str | Iterable[str] | None = None,
+    optimizer: str | None = None,
+    preset: str | None = None,
+    evaluations: int | None = None,
+    runs: int = 1,
+    seed: int = 0,
+    start: FuzzySystem | files.PathLike | None = None,
+    sets: int = 3,
+    shape: str = "gaussian",
+    table: str | None = None,
+    reducer: str = "karnik-mendel",
+    prune: bool = False,
+    free_widths: bool = False,
+    rule_input: str | None = None,
+    cost: str | None = None,
+    aggregate: str | None = None,
+    max_overshoot: float | None = None,
+    max_settling_time: float | None = None,
+    max_travel: float | None = None,
+    max_reversals: float | None = None,
+    max_sensitivity: float | None = None,
+    scenarios: int | None = None,
+    population: int = 100,
+    mean_width: bool = False,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    interim: Callable[[Result], object] | None = None,
+    out: files.PathLike | None = None,
+    force: bool = False,
+) -> Result:
+    """Tune type-1 and type-2 controllers and their rivals, and judge them all on unseen scenarios.
+
+    The rivals are a PI, a PID and a gain-scheduled PID.
+
+    On Ctrl-C the best designs so far are judged and returned, with `interrupted` set.
+
+    Parameters
+    ----------
+    plant
+        A `plants.Plant`, a built-in name, a TOML file or "file.py:name".
+    duty
+        What the loop is for: "mixed", "regulate", "track", "steps", or the CSV file of a setpoint profile.
+        By default "mixed", or "regulate" for a plant with one setpoint.
+    worth
+        The per cent by which a fuzzy design must beat the best rival to be recommended.
+    front
+        Tune at other limits on the peak sensitivity too. `Result.front` then holds what each costs.
+    target
+        A PID block, such as "arduino-pid" or "siemens-pid-compact". `pi` and `pid` are then that block, and
+        our own PID is `own-pid`. Settings that are not to be tuned may follow: "marlin PID_K1=0.9".
+    current
+        The present tuning, to be judged beside the others: text such as "kp=2 ti=50 td=0" or a dictionary,
+        as `make_pid` takes them, or a controller or its file.
+    structure
+        Any of "pi-type", "pid-type", "pd-type", "scheduled-pi" and "scheduled-pid". By default the first
+        and the last two. Each gives a type-1 and a type-2 design.
+    optimizer
+        One of `optimizers.names()`, for the fuzzy designs.
+    preset
+        "published" for the set-up of Wu and Tan (2020), which is not for deployment.
+    evaluations
+        For each design, the rivals too. By default each has its own budget.
+    runs
+        Searches with different seeds on the same scenarios. Each design is kept from its best training run.
+    start
+        A file of rules, or a fuzzy system, to be tuned in place of our own rule tables. It has two inputs,
+        and as outputs the control action or a PID's gains.
+    sets, shape
+        3, 5 or 7 sets for each input; "gaussian", "triangular" or "trapezoidal".
+    table
+        "diagonal" (rules on a diagonal share a consequent) or "free". By default schedules are free and
+        the others diagonal.
+    reducer
+        "karnik-mendel" or "nie-tan".
+    prune, free_widths
+        Let the search switch rules off; give each set its own width.
+    rule_input
+        The second input of a schedule, "rate", "output" or "integral". By default a trial chooses.
+    cost, aggregate, scenarios
+        In place of the plant's own: "itae", "iae" or "ise"; their "mean" or worst "tail"; and the number
+        of training scenarios.
+    max_overshoot, max_settling_time, max_travel
+        Requirements on every training scenario, in %, time units and input units.
+    max_reversals
+        The most times that a valve may turn back, or a relay switch, in a training scenario.
+    max_sensitivity
+        The highest peak sensitivity over the plant's family and setpoint range. By default 2, or about
+        the lowest that a PID reaches if that is more.
+    population
+        Candidates for each design in a generation.
+    mean_width
+        With the preset, match each type-1 width with the mean of the type-2 widths.
+    scheduler, executor
+        Send the runs to this Dask scheduler or executor. Otherwise they take turns on all local cores.
+    progress
+        Called with a label and the share that is done.
+    interim
+        With `front`, called with the result so far: once the verdict stands, and as levels are added.
+    out, force
+        A folder to save the result in, and whether it may already hold results.
+
+    Examples
+    --------
+    >>> import fuzzyctl
+    >>> result = fuzzyctl.tune("coupled-tank", structure="pi-type", evaluations=300)
+    >>> sorted(result.controllers)
+    ['gain-scheduled-pid', 'pi', 'pi-type-it2', 'pi-type-t1', 'pid']
+    """
+    check_count("seed", seed, 0)
+    check_number("worth", worth, 0, 100)
+    check_count("runs", runs, 1, 1000)
+    model = as_plant(plant, cost=cost, aggregate=aggregate, training_scenarios=scenarios)
+    if preset is not None and not (target is current is None):
+        raise InputError(
+            "the published preset has its own rivals. Drop either it, or the target and current."
+        )
+    block = None if target is None else Target.named(target)
+    if block:
+        model = fitted(model, block)
+    plan = make_plan(
+        *(model, structure, optimizer, preset, start, seed, mean_width, duty),
+        options=Options(sets, shape, table, reducer, prune, free_widths, rule_input),
+        requirements=Requirements(
+            max_overshoot, max_settling_time, max_travel, max_sensitivity, max_reversals
+        ),
+        evaluations=evaluations,
+        population=population,
+        target=block,
+        current=None if current is None else as_current(current, model, block),
+    )
+    if out is not None:
+        files.check_folder(out, force)
+    if front and not plan.for_deployment:
+        raise InputError("the published preset has no limit on the sensitivity. Drop either it or the front.")
+    effort.announce(plan, runs * len(LIMITS) if front else runs)
+    report: Progress = progress or (lambda label, share: None)
+    with ExitStack() as stack:
+        if scheduler is not None:
+            executor = stack.enter_context(open_executor(scheduler))
+        runner = Runner(plan, seed, runs, worth, executor)
+        judged, finished, interrupted = runner.run(plan, report)
+        notes = [_INTERRUPTED] if interrupted else obstacles(plan, judged, seed, report)
+        spent = sum(design.evaluations or 0 for design in judged.designs.values())
+        method = {"optimizer": plan.optimizer, "runs": str(finished), "evaluations a run": f"{spent:,}"}
+        result = Result.of(judged, method | plan.describe(), notes + _doubts(plan, judged), interrupted)
+        if front and not interrupted:
+            result = _with_front(result, runner, report, interim or (lambda result: None))
+    if out is not None:
+        keep(result, out, force)
+    return result
+
+
+def _with_front(
+    result: Result, runner: Runner, progress: Progress, interim: Callable[[Result], object]
+) -> Result:
+    levels, interrupted = trace_front(
+        runner, result, progress, lambda levels: interim(replace(result, front=levels))
+    )
+    if not interrupted:
+        return replace(result, front=levels)
+    warnings.warn(_FRONT_INTERRUPTED, FuzzyctlWarning, stacklevel=3)
+    return replace(result, front=levels, interrupted=True, warnings=(*result.warnings, _FRONT_INTERRUPTED))
+
+
+def _doubts(plan: Plan, judged: Comparison) -> list[str]:
+    """What limits the trust in a run's verdict."""
+    notes = [_UNDERTUNED] if plan.for_deployment and plan.budget("pid") < _ENOUGH else []
+    if plan.eased and (limit := plan.requirements.sensitivity):
+        notes.append(
+            f"no PID reaches a peak sensitivity of 2 on this plant's family, so every design is held to "
+            f"{limit:g}, {BEST}. A shorter dt, or less dead time or uncertainty, would allow less."
+        )
+    for name, design in judged.designs.items():
+        if design.tuned and design.tuned.on_bounds:
+            notes.append(
+                f"{name} was still improving as its {' and '.join(design.tuned.on_bounds)} ran into ever "
+                "wider bounds, so a cheaper one may exist. Check the plant's noise and load."
+            )
+    return notes
