@@ -14,6 +14,7 @@ from fuzzyctl.checks import check_count, check_number, check_range
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import COLD, RUNNING, Memory, State
+from fuzzyctl.laws.traits import Rank, Traits
 from fuzzyctl.laws.versions import added
 from plants.compiler import Number, clip, named
 
@@ -190,6 +191,11 @@ class Block(Controller):
     def structure(self) -> str:
         """Either "pi" or "pid"."""
         return "pid" if getattr(self, self.gain_names[2]) else "pi"
+
+    @property
+    def traits(self) -> Traits:
+        """A block ranks as simpler than any of our own laws."""
+        return Traits(Rank.BLOCK_PI if self.structure == "pi" else Rank.BLOCK_PID)
 
     @property
     def has_integrator(self) -> bool:

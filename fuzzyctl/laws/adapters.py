@@ -53,9 +53,9 @@ def to_skfuzzy(controller: Controller) -> skfuzzy.control.ControlSystem:
     """See `Controller.to_skfuzzy`. Variables keep the names that they have in `controller.system`."""
     import skfuzzy.control as sk
 
-    system: FuzzySystem | None = getattr(controller, "system", None)
-    if system is None:
+    if not controller.systems:
         raise InputError(f"a {controller.structure} controller has no fuzzy system. Use to_control().")
+    system, *_ = controller.systems.values()
     _check_expressible(system)
     inputs = [_sampled(sk.Antecedent, variable, _INPUT_POINTS) for variable in system.inputs]
     if system.kind == "sugeno":

@@ -16,9 +16,11 @@ import numpy as np
 from fuzzyctl.checks import check_number, check_positive, check_range
 from fuzzyctl.errors import InputError
 from fuzzyctl.files import PathLike
+from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws import curves
 from fuzzyctl.laws.coping import BARE, Coping
 from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING, Memory, State
+from fuzzyctl.laws.traits import Rank, Traits
 from fuzzyctl.laws.transfer import transfer_function
 from fuzzyctl.laws.versions import added, versions
 from fuzzyctl.text_table import html_table
@@ -147,6 +149,17 @@ class Controller(ABC):
     @abstractmethod
     def has_integrator(self) -> bool:
         """Whether the controller can remove a steady offset."""
+
+    @property
+    def systems(self) -> dict[str, FuzzySystem]:
+        """The fields that hold fuzzy systems, by name. It is empty for a controller without rules."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in values.items() if isinstance(value, FuzzySystem)}
+
+    @property
+    def traits(self) -> Traits:
+        """Whether it is fuzzy, of which type, and how simple. A law without rules ranks as a PID."""
+        return Traits.of_rules(self.systems.values()) if self.systems else Traits(Rank.PID)
 
     def withheld(self, setpoint_change: Number) -> Number:
         """How much of the immediate response to a setpoint change is taken back through the integral."""
@@ -339,8 +352,8 @@ class Controller(ABC):
 
     def _repr_html_(self) -> str:
         rows = [("constant", "value"), *((name, f"{value:.4g}") for name, value in self.constants().items())]
-        system = getattr(self, "system", None)
-        return html_table(self.name or self.structure, rows) + (system._repr_html_() if system else "")
+        rules = "".join(system._repr_html_() for system in self.systems.values())
+        return html_table(self.name or self.structure, rows) + rules
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the data, and not the function generated from it."""

@@ -10,6 +10,7 @@ from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.curves import interpolate
 from fuzzyctl.laws.rules import apply_rules
+from fuzzyctl.laws.traits import Rank, Traits
 from fuzzyctl.laws.versions import added
 from plants.compiler import Number, named
 from plants.compiler.calls import Loop, call
@@ -58,6 +59,13 @@ class PID(Controller):
         """Either "pi" or "pid", after "gain-scheduled-" if it has `levels`."""
         plain = "pid" if self.kd else "pi"
         return f"gain-scheduled-{plain}" if self.levels else plain
+
+    @property
+    def traits(self) -> Traits:
+        """Without rules, a PI is simpler than a PID, and that than a gain schedule."""
+        if self.systems:
+            return super().traits
+        return Traits(Rank.GAIN_SCHEDULE if self.levels else Rank.PID if self.kd else Rank.PI)
 
     @property
     def has_integrator(self) -> bool:

@@ -10,7 +10,6 @@ import pydantic
 
 from fuzzyctl import files
 from fuzzyctl.errors import InputError, unknown
-from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.extensions import extensions
 from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.versions import versions
@@ -33,8 +32,7 @@ def to_document(controller: Controller) -> dict[str, Any]:
         )
     needed = versions(controller)
     body = {name: value for name, value in asdict(controller, dict_factory=_stated).items() if name in needed}
-    system = getattr(controller, "system", None)
-    version = max(*needed.values(), 2 if isinstance(system, FuzzySystem) and extensions(system) else 1)
+    version = max(*needed.values(), 2 if any(map(extensions, controller.systems.values())) else 1)
     return {"format": FORMAT, "format_version": version, "law": law, **body}
 
 
