@@ -54,7 +54,7 @@ def check_folder(folder: PathLike, force: bool = False) -> Path:
         _try_writing(folder / _scratch_name())
         if not force and folder.is_dir() and any(folder.iterdir()):
             raise WriteError(
-                f"{folder} is not empty. Choose another --out, or pass --force to write into it."
+                f"{folder} is not empty. Choose another `out=`, or pass `force=True` to write into it."
             )
     return folder
 
@@ -154,7 +154,7 @@ def _check_free(path: Path, force: bool) -> None:
     if path.is_dir():
         raise WriteError(f"{path} is a folder. Give the name of a file.")
     if path.exists() and not force:
-        raise WriteError(f"{path} already exists. Choose another name, or pass --force to replace it.")
+        raise WriteError(f"{path} already exists. Choose another name, or pass `force=True` to replace it.")
 
 
 def _nearest_folder(path: Path) -> Path:

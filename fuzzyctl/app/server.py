@@ -75,7 +75,7 @@ def _listen(port: int) -> socket.socket:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
         cause = f"cannot listen on port {port}: {os.strerror(error.errno or 0).lower()}"
-        raise InputError(f"{cause}. Choose another --port, or leave it out.") from None
+        raise InputError(f"{cause}. Choose another `port=`, or leave it out.") from None
     # Connections inherit this. Without it, the second of two messages can wait 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

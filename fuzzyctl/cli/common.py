@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
+from fuzzyctl.errors import as_flags
 from fuzzyctl.files import to_json
 
 WINDOWS = sys.platform == "win32"
@@ -28,17 +30,30 @@ SchedulerOption = Annotated[
 
 def emit(document: Any) -> None:
     """Print a command's JSON document. It is ASCII, since PowerShell 5 garbles all else that is piped."""
-    sys.stdout.write(to_json(document, ascii_only=True))
+    sys.stdout.write(to_json(_with_flags(document), ascii_only=True))
+
+
+def _with_flags(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_flags(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_flags(item) for item in value]
+    return as_flags(value) if isinstance(value, str) else value
 
 
 def say(text: str = "") -> None:
     """Print a result for people. Users' text is never read as markup."""
-    print(text)
+    print(as_flags(text))
+
+
+def wrapped(text: str) -> str:
+    """A paragraph, broken into lines for the terminal."""
+    return textwrap.fill(as_flags(text), 100, break_on_hyphens=False)
 
 
 def note(text: str) -> None:
     """Print progress or a remark, on stderr."""
-    print(text, file=sys.stderr)
+    print(as_flags(text), file=sys.stderr)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

@@ -7,7 +7,7 @@ import typer
 
 from fuzzyctl import files
 from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, quoted, say
-from fuzzyctl.errors import InputError
+from fuzzyctl.errors import InputError, as_flags
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -70,7 +70,7 @@ def command(
         encoding=encoding,
     )
     # Whatever can fail comes before anything is written.
-    settings, text, image = result.plant.describe(), result.to_toml(), result.to_png()
+    settings, text, image = result.plant.describe(), as_flags(result.to_toml()), result.to_png()
     out = out or files.results_folder(None, "identify") / "plant.toml"
     picture = out.with_suffix(".png")
     files.deliver({out: text, picture: image}, force)

@@ -1,12 +1,11 @@
 """What `tune`, `compare` and `simulate` share: some options, and the printing of a result."""
 
-import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fuzzyctl.cli.common import emit, note, say, show_table
+from fuzzyctl.cli.common import emit, note, say, show_table, wrapped
 
 if TYPE_CHECKING:
     from fuzzyctl.results.result import Result
@@ -52,7 +51,7 @@ def finish(result: "Result", folder: Path, json: bool) -> None:
             say(f"The file costs {before:.4g} with gains alone tuned, {after:.4g} as {start.challenger}.")
         _show_settings(result)
         for text in filter(None, (result.verdict, result.lead, *advice(result))):
-            say("\n" + textwrap.fill(text, 100, break_on_hyphens=False))
+            say("\n" + wrapped(text))
     note(f"\nThe report is {folder / 'report.html'}, and the controller {folder / 'best.json'}.")
 
 
@@ -63,11 +62,11 @@ def _show_settings(result: "Result") -> None:
     if table:
         say()
         show_table(*table)
-        say(textwrap.fill(settings.OWN_LAW, 100, break_on_hyphens=False))
+        say(wrapped(settings.OWN_LAW))
     for title, lines in sheets:
         say("\n".join([f"\n{title}:\n", *lines]))
     if notes:
-        say("\n" + textwrap.fill(" ".join(notes), 100, break_on_hyphens=False))
+        say("\n" + wrapped(" ".join(notes)))
 
 
 def _show_details(result: "Result") -> None:

@@ -1,6 +1,5 @@
 """`fuzzyctl type2`."""
 
-import textwrap
 from pathlib import Path
 from typing import Annotated
 
@@ -46,5 +45,5 @@ def command(
     else:
         common.say(f"\nType-2's cost over each type-1 rival's, with 95 % intervals over {runs} seeds.")
         common.show_table(*result.table())
-        common.say("\n" + textwrap.fill(result.verdict, 100, break_on_hyphens=False))
+        common.say("\n" + common.wrapped(result.verdict))
     common.note(f"\nThe picture is {folder.path / 'type2.png'}.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import jinja2
 
+from fuzzyctl.errors import as_flags
 from fuzzyctl.text_table import Table
 
 
@@ -16,6 +17,7 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=lambda value: as_flags(value) if type(value) is str else value,
     )
 
 

@@ -59,7 +59,7 @@ def worded(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
     if system.is_type2:
         raise InputError(
             "FLL and FCL have no type-2 sets. Export a type-1 design, or choose a format that holds this "
-            "one, such as --to c or --to fis."
+            "one, such as `to='c'` or `to='fis'`."
         )
     system = _renamed(_with_plain_terms(system))
     if has_only_spikes(system):
@@ -181,7 +181,8 @@ def _as_singletons(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
         uneven = any(len({rule.weight for rule in group}) > 1 for group in groups.values())
         if system.aggregation != "max" or other_or or uneven:
             raise InputError(
-                "fuzzylite cannot combine rules for output sets of no width as this system does. Use --to c."
+                "fuzzylite cannot combine rules for output sets of no width as this system does. "
+                "Use `to='c'`."
             )
         system = replace(system, or_method="max")
     rules = []

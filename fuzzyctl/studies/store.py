@@ -51,16 +51,19 @@ class Store:
     def __init__(self, plan: Plan, out: PathLike | None, force: bool = False, resume: bool = False) -> None:
         document = {"format": "fuzzyctl-benchmark-plan", "format_version": FORMAT_VERSION, **plan.settings()}
         if force and resume:
-            raise InputError("--force discards the saved runs and --resume reuses them. Pass one of the two.")
+            raise InputError(
+                "`force=True` discards the saved runs and `resume=True` reuses them. Pass one of the two."
+            )
         earlier = None if out is None or force else _read(Path(out, PLAN))
         if resume and (earlier or {}).get("format") != document["format"]:
             raise InputError(
-                f"--resume needs an --out that holds a benchmark's {PLAN}. Name one, or leave it out."
+                f"`resume=True` needs an `out=` that holds a benchmark's {PLAN}. Name one, or leave it out."
             )
         if out is not None and earlier and not resume and (earlier != document or Path(out, RESULT).exists()):
             raise InputError(
                 f"{out} holds {'a finished' if earlier == document else 'another'} benchmark. "
-                "Choose another --out, pass --resume to reuse its runs, or pass --force to start afresh."
+                "Choose another `out=`, pass `resume=True` to reuse its runs, "
+                "or pass `force=True` to start afresh."
             )
         self.folder = results_folder(out, "benchmark", force or bool(earlier))
         stale = [self.folder / name for name in (RESULT, TABLE, REPORT)]
@@ -111,6 +114,6 @@ def _read(path: Path) -> dict[str, Any] | None:
     if (version := document.get("format_version")) != FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, and this fuzzyctl reads {FORMAT_VERSION}. "
-            "Use a newer fuzzyctl, or choose another --out."
+            "Use a newer fuzzyctl, or choose another `out=`."
         )
     return document

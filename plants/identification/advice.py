@@ -19,7 +19,7 @@ def refusal(
         step = _amount(_round_up(1.5 * float(np.ptp(log.input))), log.input_unit)
         hold = _round_up(max(5 * _memory(log.output[~np.isnan(log.output)]), 30) * log.dt)
         return PlantError(
-            f"{reason}\nCheck --input and --output. Or run this test: from rest, step {log.input_name} by "
+            f"{reason}\nCheck `input=` and `output=`. Or run this test: from rest, step {log.input_name} by "
             f"about {step} if it has the room, hold it for {hold:g} s or until {log.output_name} settles, "
             "step it back and wait as long again."
         )
@@ -31,7 +31,7 @@ def refusal(
     lines += [f"Also, {remark}" for remark in valve_remarks(log, cycle, band)]
     lines.append(_next_test(log, feedback, cycle, band))
     if (log.setpoint is None or not controller) and feedback.excitation != RELAY:
-        lines.append("If no controller was running, give --loop open.")
+        lines.append("If no controller was running, give `loop='open'`.")
     return PlantError("\n".join(lines))
 
 

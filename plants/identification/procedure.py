@@ -76,7 +76,7 @@ def identify(
     model, closed = checks.choice("model", model, _MODELS), _LOOPS[checks.choice("loop", loop, _LOOPS)]
     limits = None if input_range is None else _limits(input_range)
     if input_before is not None and not abs(input_before) < OUT_OF_RANGE:
-        raise PlantError(f"--input-before must be a finite number, not {input_before}.")
+        raise PlantError(f"`input_before=` must be a finite number, not {input_before}.")
     if not isinstance(log, Log):
         log = read_log(log, **reading)
     elif reading:
@@ -209,9 +209,9 @@ def _limits(given: Limits | str) -> Limits:
         try:
             low, high = map(float, given.split(":"))
         except ValueError:
-            raise PlantError(f"--input-range must be LOW:HIGH, such as 0:100, not {given!r}.") from None
+            raise PlantError(f"`input_range=` must be LOW:HIGH, such as 0:100, not {given!r}.") from None
         given = low, high
-    return checks.interval("--input-range", given)
+    return checks.interval("`input_range=`", given)
 
 
 def _clamped(log: Log, before: float | None, limits: Limits) -> tuple[Log, float | None]:
@@ -219,7 +219,7 @@ def _clamped(log: Log, before: float | None, limits: Limits) -> tuple[Log, float
     low, high = float(log.input.min()), float(log.input.max())
     if low < high and (high <= limits[0] or low >= limits[1]):
         raise PlantError(
-            f"{log.input_name} runs from {low:g} to {high:g}, all outside --input-range "
+            f"{log.input_name} runs from {low:g} to {high:g}, all outside `input_range=` "
             f"{limits[0]:g}:{limits[1]:g}. Give the limits in the log's own units."
         )
     test = log.validation and replace(log.validation, input=np.clip(log.validation.input, *limits))
@@ -232,7 +232,8 @@ def _ask_for_limits(log: Log, limits: Limits) -> str:
     low, high = (round(end, decimals) + 0.0 for end in limits)
     return (
         f"{log.input_name} has no further effect outside about {low:g} to {high:g}, as if it was logged "
-        "before the actuator's limits. Those were assumed: give the true limits with --input-range LOW:HIGH."
+        "before the actuator's limits. Those were assumed: give the true limits with "
+        "`input_range='LOW:HIGH'`."
     )
 
 
@@ -242,13 +243,14 @@ def _record(log: Log, before: float | None) -> Record:
     if not record.levels.any():
         raise PlantError(
             f"the input, {log.input_name}, never moves from {record.before:g}, so its effect is unknown. "
-            "If it was stepped just as the log began, give its earlier value with --input-before."
+            "If it was stepped just as the log began, give its earlier value with `input_before=`."
         )
     if record.watched < 3 * record.dt:
         raise PlantError(f"the log ends just as {log.input_name} first moves. Log the response too.")
     if np.ptp(record.output) == 0:
         raise PlantError(
-            f"the output, {log.output_name}, never moves from {record.mean:g}. Check --output and the sensor."
+            f"the output, {log.output_name}, never moves from {record.mean:g}. "
+            "Check `output=` and the sensor."
         )
     return record
 

@@ -124,7 +124,7 @@ def linear_doubts(estimate: Estimate) -> list[str]:
     if estimate.from_cold:
         found.append(
             "the input was taken to be 0 before the log, which fits it, but a warm-up alone cannot prove "
-            "that. If the plant rested at another input, the gain is wrong: give --input-before."
+            "that. If the plant rested at another input, the gain is wrong: give `input_before=`."
         )
     if model.lead and not record.moves_again:
         found.append(

@@ -116,7 +116,7 @@ class Identification:
         return dumps(self.document)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain data, as `fuzzyctl identify --json` prints it."""
+        """The result as plain data, which `fuzzyctl identify` prints as JSON."""
         log = self.log
         return {
             **_model_data(self.model, self.steady_start, self.fit_percent),

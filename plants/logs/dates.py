@@ -67,11 +67,11 @@ def seconds_between(start: str, moment: str, order: str | None) -> float:
     first, given = _match(start), _match(moment)
     if first is None or given is None or (given["date"] and not first["date"]):
         return np.nan
-    seconds = _seconds(given, "min", "--window") - _seconds(first, "min", "--window")
+    seconds = _seconds(given, "min", "`window=`") - _seconds(first, "min", "`window=`")
     if first["zone"] and not given["zone"] and not moment.lower().endswith(("z", "utc", "gmt")):
         seconds -= _zone_seconds(first)
     if given["date"]:
-        return seconds + DAY * float(_days([first["date"], given["date"]], order, "--window")[1])
+        return seconds + DAY * float(_days([first["date"], given["date"]], order, "`window=`")[1])
     # A time of day well before the start is on the next day.
     return seconds + DAY if seconds < -3600 else seconds
 
@@ -104,7 +104,7 @@ def _seconds(match: re.Match[str], unit: str | None, label: str) -> float:
         else:
             raise PlantError(
                 f"{match[0]!r} in {label} may be hours and minutes, or minutes and seconds. "
-                "Give the unit of its last field: --time-unit min or --time-unit s."
+                "Give the unit of its last field: `time_unit='min'` or `time_unit='s'`."
             )
     hours, minutes, seconds = fields
     if match["half"]:
@@ -132,10 +132,10 @@ def _days(dates: list[str], order: str | None, label: str) -> Floats:
             f"{f'the order {order}' if order else 'any one order'}. Write them as 2024-01-31."
         )
     if len(readings) > 1:
-        flags = " or ".join(f"--date-order {candidate}" for candidate in readings.values())
+        options = " or ".join(f"`date_order={candidate!r}`" for candidate in readings.values())
         raise PlantError(
             f"the dates {dates[0]!r} and {dates[1]!r} in {label} do not show which field is the day. "
-            f"Say which with {flags}."
+            f"Say which with {options}."
         )
     return np.array(next(iter(readings)), dtype=float)
 

@@ -39,7 +39,7 @@ def _as_written(
     if matlab.recognises(data):
         return matlab.read(data, name, sheet)
     if sheet is not None:
-        raise PlantError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
+        raise PlantError(f"{name} is not a workbook, so it has no sheets. Leave out `sheet=`.")
     text = decode(data, name, encoding)
     del data  # a long log should not be in memory twice
     text = _COLOURS.sub("", text)

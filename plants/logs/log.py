@@ -190,9 +190,9 @@ def read_tests(
 ) -> Tests:
     """The whole of a log, before one test is chosen from it. See `read_log`."""
     if time is not None and dt is not None:
-        raise PlantError("give either --time or --dt, not both.")
+        raise PlantError("give either `time=` or `dt=`, not both.")
     if dt is not None and not (math.isfinite(dt) and 1e-12 <= dt <= 1e9):
-        raise PlantError(f"--dt must be a positive number of seconds, from 1e-12 to 1e9, not {dt}.")
+        raise PlantError(f"`dt=` must be a positive number of seconds, from 1e-12 to 1e9, not {dt}.")
     if decimal is not None and decimal.lower() not in DECIMALS:
         raise unknown("decimal mark", decimal, ["point", "comma"])
     if date_order is not None and (date_order := date_order.lower()) not in DATE_ORDERS:
@@ -200,8 +200,8 @@ def read_tests(
     unit = timing.check_unit(time_unit)
 
     table = read_table(path, DECIMALS[decimal.lower()] if decimal else None, sheet, encoding)
-    choices = {"--time": time, "--input": input, "--output": output, "--setpoint": setpoint}
-    clock, *chosen = (roles.find(table, choice, flag) for flag, choice in choices.items())
+    choices = {"time": time, "input": input, "output": output, "setpoint": setpoint}
+    clock, *chosen = (roles.find(table, choice, role) for role, choice in choices.items())
     taken = [column for column in (clock, *chosen) if column]
     if len(set(taken)) < len(taken):
         raise PlantError(f"time, input, output and setpoint must be different columns.\n{table.listing()}")
@@ -253,8 +253,8 @@ def _best_test(
             spans.append("...")
         warnings.append(
             f"the log holds {len(tests)} separate tests, at {', '.join(spans)} s. The one at {best}, from "
-            f"{table.place(best.rows[0])}, {use}. Choose another with --window; or, if they are one test "
-            "with even sampling, give --dt."
+            f"{table.place(best.rows[0])}, {use}. Choose another with `window=`; or, if they are one test "
+            "with even sampling, give `dt=`."
         )
     return replace(log, validation=check, warnings=(*warnings, *log.warnings))
 

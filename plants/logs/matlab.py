@@ -60,7 +60,7 @@ def read(data: bytes, name: str, wanted: str | None) -> LogTable:
             f"{', '.join(title for title, _ in each[:6])} ({len(each[0][1])})" for each in tables[:10]
         )
         raise PlantError(
-            f"{name} has arrays of several lengths: {sets}. Choose a set by giving --sheet one of its names."
+            f"{name} has arrays of several lengths: {sets}. Choose a set by giving `sheet=` one of its names."
         )
 
     (vectors,) = tables

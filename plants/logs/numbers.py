@@ -82,7 +82,7 @@ def parse_numbers(
             first, second = sorted(_readings(cell)[0].values())
             raise PlantError(
                 f"{cell.strip()!r} in {label} may mean {first:g} or {second:g}. "
-                "Say which with --decimal comma or --decimal point."
+                "Say which with `decimal='comma'` or `decimal='point'`."
             )
         (mark,) = chosen
         values[doubtful] = [_readings(cells[row])[0][mark] for row in doubtful]

@@ -15,7 +15,7 @@ Choice = str | int | None
 
 # Every pair of columns is tried as a setpoint and its measurement, which a wide log would make slow.
 _MOST_SEARCHED = 12
-_CHOOSE = "Choose with --input (what drives the plant) and --output (what is measured)."
+_CHOOSE = "Choose with `input=` (what drives the plant) and `output=` (what is measured)."
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Roles:
     warnings: list[str]
 
 
-def find(table: LogTable, choice: Choice, flag: str) -> Column | None:
+def find(table: LogTable, choice: Choice, role: str) -> Column | None:
     """The column with this name, in any letter case, or with this number, counted from 1."""
     if choice is None:
         return None
@@ -47,13 +47,13 @@ def find(table: LogTable, choice: Choice, flag: str) -> Column | None:
     found = found or [column for column in table.columns if str(column.number) == wanted]
     found = found or [c for c in table.columns if c.name.casefold().endswith(f".{wanted.casefold()}")]
     if len(found) > 1:
-        raise PlantError(f"{flag} {wanted!r} fits several columns. Give its number.\n{table.listing()}")
+        raise PlantError(f"`{role}=` {wanted!r} fits several columns. Give its number.\n{table.listing()}")
     if not found:
         known = {column.name.casefold(): column.name for column in table.columns}
         hint = "".join(f" Did you mean {known[n]!r}?" for n in get_close_matches(wanted.casefold(), known, 1))
-        raise PlantError(f"{flag} {wanted!r} is not a column of {table.name}.{hint}\n{table.listing()}")
-    if found[0].kind == "text" or (flag != "--time" and found[0].kind != "number"):
-        raise PlantError(f"{found[0].label} holds no numbers. Choose another {flag}.\n{table.listing()}")
+        raise PlantError(f"`{role}=` {wanted!r} is not a column of {table.name}.{hint}\n{table.listing()}")
+    if found[0].kind == "text" or (role != "time" and found[0].kind != "number"):
+        raise PlantError(f"{found[0].label} holds no numbers. Choose another `{role}=`.\n{table.listing()}")
     return found[0]
 
 
@@ -87,7 +87,7 @@ def assign(
         missing = [role for role, column in (("input", drive), ("output", response)) if column is None]
         raise PlantError(
             f"cannot tell which column of {table.name} is the {' and which the '.join(missing)}. Choose with "
-            f"{' and '.join(f'--{role}' for role in missing)}, by name or number.\n{table.listing()}"
+            f"{' and '.join(f'`{role}=`' for role in missing)}, by name or number.\n{table.listing()}"
         )
     others = [
         column
@@ -234,7 +234,7 @@ def _confirm(
             if setpoint is None:
                 warnings.append(
                     f"{output.label} was taken as the plant's input and {input.label} as its output, "
-                    "from the way they move. If that is wrong, give --input and --output."
+                    "from the way they move. If that is wrong, give `input=` and `output=`."
                 )
             return output, input
         open_question = by_elimination or names.is_two_sided(output.name)
@@ -275,7 +275,7 @@ def _too_few(table: LogTable, setpoints: list[Column]) -> PlantError:
     hint = ""
     if setpoints:
         hint = (
-            f" If {setpoints[0].label} drives the plant itself, give it as --input. "
+            f" If {setpoints[0].label} drives the plant itself, give it as `input=`. "
             "If not, log the controller's output too."
         )
     return PlantError(

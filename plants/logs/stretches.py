@@ -52,7 +52,7 @@ def separate(table: LogTable, time: Floats, response: Floats, label: str) -> lis
     """The tests in a log. Where the clock starts again, each test is placed after the one before."""
     rows = np.flatnonzero(~np.isnan(time))
     if not len(rows) or np.ptp(time[rows]) == 0:
-        raise PlantError(f"the time in {label} never advances. Choose another --time, or give --dt.")
+        raise PlantError(f"the time in {label} never advances. Choose another `time=`, or give `dt=`.")
     response = filled(response)
     pieces = _pieces(rows, time)
     step = _usual_step(time[rows])
@@ -82,12 +82,12 @@ def within(tests: list[Stretch], window: Window, clock: str | None, order: str |
     if math.isnan(start) or math.isnan(end):
         raise _bad_window(window)
     if start >= end:
-        raise PlantError(f"--window must end after it starts, but it runs from {start:g} s to {end:g} s.")
+        raise PlantError(f"`window=` must end after it starts, but it runs from {start:g} s to {end:g} s.")
     # Bounds that a message printed to ten digits must keep their own rows.
     parts = [test.part((test.time >= start * (1 - 1e-9)) & (test.time <= end * (1 + 1e-9))) for test in tests]
     if (count := sum(len(part.rows) for part in parts)) < MIN_SAMPLES:
         raise PlantError(
-            f"--window holds {count} rows, and a fit takes at least {MIN_SAMPLES}. It counts seconds "
+            f"`window=` holds {count} rows, and a fit takes at least {MIN_SAMPLES}. It counts seconds "
             f"from the start of the log, which ends at {tests[-1].time[-1]:.10g}."
         )
     return [part for part in parts if len(part.rows)]
@@ -138,7 +138,7 @@ def _check_sorting(
         before, after = pieces[0][-1], pieces[1][0]
         raise PlantError(
             f"the time in {label} goes back by {time[before] - time[after]:g} s at {table.place(after)}, and "
-            "the output does not. Correct that time; or, if the sampling is even, give --dt."
+            "the output does not. Correct that time; or, if the sampling is even, give `dt=`."
         )
 
 
@@ -190,6 +190,6 @@ def _seconds(bound: Bound, default: float, clock: str | None, order: str | None)
 
 def _bad_window(window: object) -> PlantError:
     return PlantError(
-        "--window must be FROM:TO in seconds from the start of the log, such as 600:1800, 10min: or :2h; or "
+        "`window=` must be FROM:TO in seconds from the start of the log, such as 600:1800, 10min: or :2h; or "
         f"FROM..TO, such as 09:10..09:40, for a log with times of day. It is {window!r}."
     )

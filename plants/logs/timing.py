@@ -100,7 +100,9 @@ def find_clock(table: LogTable, taken: list[Column]) -> Column | None:
         found = [c for c in numeric if names.role(c.name) is None and behaviour.ticks(c.values)]
         found = [column for column in found if np.any(behaviour.steps(column.values) != 1)] or found
         if len(found) > 1:
-            raise PlantError(f"several columns could be the time. Choose one with --time.\n{table.listing()}")
+            raise PlantError(
+                f"several columns could be the time. Choose one with `time=`.\n{table.listing()}"
+            )
     return found[0] if found else None
 
 
@@ -124,7 +126,7 @@ def from_interval(table: LogTable, dt: float | None) -> Times:
     """Evenly spaced times: `dt` seconds apart, or as a column states, or else 1 s apart."""
     if table.events:
         raise PlantError(
-            f"each signal of {table.name} has times of its own, so --dt cannot replace them. Leave it out."
+            f"each signal of {table.name} has times of its own, so `dt=` cannot replace them. Leave it out."
         )
     counts = np.arange(len(table.lines), dtype=float)
     if dt:
@@ -134,7 +136,7 @@ def from_interval(table: LogTable, dt: float | None) -> Times:
             return Times(counts * stated, f"every {stated:g} s, from {column.name}")
     doubt = (
         "the log has no time column, so its rows were taken to be 1 s apart. If they are not, every time "
-        "in the model is wrong by the same factor: give --dt."
+        "in the model is wrong by the same factor: give `dt=`."
     )
     return Times(counts, "every 1 s, assumed", (doubt,))
 
@@ -151,7 +153,7 @@ def _stated_unit(column: Column) -> str | None:
     if column.unit and not time_unit(column.unit):
         raise PlantError(
             f"{column.label} is in {column.unit!r}, which is not a known unit of time. "
-            "Give --time-unit, or the sample time with --dt."
+            "Give `time_unit=`, or the sample time with `dt=`."
         )
     words = re.findall(r"[A-Z]?[a-zµμ]+|[A-Z]+", column.name)
     return time_unit(column.unit or "".join(words[-1:]))
@@ -169,7 +171,7 @@ def _implied_unit(column: Column) -> tuple[str, tuple[str, ...]]:
             return "d", ()
         raise PlantError(
             f"{first:.10g} in {column.label} may be a spreadsheet's date, in days, or a time in seconds. "
-            "Say which with --time-unit d or --time-unit s."
+            "Say which with `time_unit='d'` or `time_unit='s'`."
         )
     return _seconds_or_milliseconds(np.unique(values), column.label)
 
@@ -185,7 +187,7 @@ def _seconds_or_milliseconds(ticks: Floats, label: str) -> tuple[str, tuple[str,
     if step >= 50 and span > DAY and not half_minutes:
         return "ms", (
             f"{label} has no unit and rises by {step:,} a row, so it was taken to count milliseconds: "
-            f"in seconds, the log would last {span / DAY:.1f} days. Confirm it with --time-unit ms, "
+            f"in seconds, the log would last {span / DAY:.1f} days. Confirm it with `time_unit='ms'`, "
             "or give the right unit.",
         )
     unusual = not half_minutes and (step >= 20 or span > DAY / 4)
@@ -193,7 +195,7 @@ def _seconds_or_milliseconds(ticks: Floats, label: str) -> tuple[str, tuple[str,
         return "s", (
             f"{label} has no unit and rises by {step:,} a row, which was taken as seconds. If it counts "
             "milliseconds, every time in the model is 1,000 times too long. "
-            "Say which with --time-unit s or ms.",
+            "Say which with `time_unit='s'` or ms.",
         )
     return "s", ()
 

@@ -81,7 +81,7 @@ def _choose(sheets: list[Any], name: str, wanted: str | None) -> Any:
     ]
     if len(tables) > 1:
         titles = ", ".join(repr(sheet.title) for sheet in tables)
-        raise PlantError(f"{name} has tables on several sheets: {titles}. Choose one with --sheet.")
+        raise PlantError(f"{name} has tables on several sheets: {titles}. Choose one with `sheet=`.")
     return (tables or sheets)[0]
 
 

@@ -11,6 +11,7 @@ from fuzzyctl.app.work.dials import Dial
 from fuzzyctl.app.work.fields import FIELDS, GROUP_OF, GROUPS
 from fuzzyctl.app.work.form import Form, Problem
 from fuzzyctl.app.work.uploads import MOST_BYTES
+from fuzzyctl.errors import as_flags
 
 _PLANT_UNITS = ("input", "output", "time", "input per time", "output per input")
 
@@ -97,7 +98,7 @@ def drop(kind: str, what: str, formats: str) -> Tag:
 def notice(text: str, kind: str = "warning") -> Tag:
     """A "warning" or an "error", worded as on the command line, or a "prompt"."""
     label = tags.b(f"{kind.capitalize()}: ") if kind != "prompt" else None
-    return tags.div(tags.span(label, text), class_=f"notice {kind}")
+    return tags.div(tags.span(label, as_flags(text)), class_=f"notice {kind}")
 
 
 def problem(found: Problem) -> Tag:

@@ -12,6 +12,7 @@ from fuzzyctl.app.work import taking
 from fuzzyctl.app.work.exploring import Choice, Exploration, ranked
 from fuzzyctl.app.work.form import Form, Problem
 from fuzzyctl.app.work.workspace import Workspace
+from fuzzyctl.errors import as_flags
 from fuzzyctl.report import settings
 
 _DESIGN = ("run", "design", "view", "gains")
@@ -73,7 +74,7 @@ def outputs(work: Workspace, changes: Changes) -> None:
         links = [
             parts.download(path.name, f"download/export/{quote(path.name)}", True) for path in made.files
         ]
-        notes = tags.pre("\n".join(made.notes), class_="notes") if made.notes else None
+        notes = tags.pre(as_flags("\n".join(made.notes)), class_="notes") if made.notes else None
         return TagList(tags.div(*links, class_="buttons"), notes)
 
     @render.ui

@@ -6,16 +6,17 @@ import subprocess
 from collections.abc import Mapping
 from typing import Any
 
+from fuzzyctl.errors import flag
+
 
 def command_line(command: str, argument: str, keywords: Mapping[str, Any]) -> str:
     """Such as `fuzzyctl tune plant.toml --max-overshoot 10`, quoted for this system's shell."""
     words = ["fuzzyctl", command, argument]
     for name, value in keywords.items():
-        flag = "--" + name.replace("_", "-")
         if value is True:
-            words.append(flag)
+            words.append(flag(name))
         elif value is not None and value is not False:
-            words += [flag, plain(value) if isinstance(value, float) else str(value)]
+            words += [flag(name), plain(value) if isinstance(value, float) else str(value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 

@@ -13,7 +13,7 @@ from plants import builtins
 class Field:
     """A control. Its kind follows from its `default` and its `choices`.
 
-    `word` is what the command line and its messages call it. `unit` is "input", "output" or "time" for that
+    `word` is what the library's messages call it. `unit` is "input", "output" or "time" for that
     unit of the plant, or else the unit itself.
     """
 
@@ -69,30 +69,30 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     "page": (Field("step", "Step", default="plant"),),
     "source": (Field("source", "What do you have?", default="log", choices=_SOURCES),),
     "columns": (
-        Field("input_column", "Actuator input", "--input"),
-        Field("output_column", "Measured output", "--output"),
-        Field("time_column", "Time", "--time"),
-        Field("setpoint_column", "Setpoint, if logged", "--setpoint"),
+        Field("input_column", "Actuator input", "`input=`"),
+        Field("output_column", "Measured output", "`output=`"),
+        Field("time_column", "Time", "`time=`"),
+        Field("setpoint_column", "Setpoint, if logged", "`setpoint=`"),
     ),
     "stretch": (
-        Field("window_from", "Fit from", "--window", "s", blank="the start"),
-        Field("window_to", "Fit up to", "--window", "s", blank="the end"),
+        Field("window_from", "Fit from", "`window=`", "s", blank="the start"),
+        Field("window_to", "Fit up to", "`window=`", "s", blank="the end"),
     ),
     "reading": (
-        Field("model", "Kind of model", "--model", choices=_MODELS),
-        Field("loop", "The loop was", "--loop", choices=_choices("open", "closed")),
-        Field("input_before", "Input before the first row", "--input-before"),
-        Field("row_time", "Time between rows", "--dt", "s"),
+        Field("model", "Kind of model", "`model=`", choices=_MODELS),
+        Field("loop", "The loop was", "`loop=`", choices=_choices("open", "closed")),
+        Field("input_before", "Input before the first row", "`input_before=`"),
+        Field("row_time", "Time between rows", "`dt=`", "s"),
         Field(
             "log_unit",
             "Unit of the times",
-            "--time-unit",
+            "`time_unit=`",
             choices=_choices("ns", "us", "ms", "s", "min", "h", "d"),
         ),
-        Field("date_order", "Order in dates", "--date-order", choices=_choices("dmy", "mdy", "ymd")),
-        Field("decimal", "Decimal mark", "--decimal", choices=_choices("point", "comma")),
-        Field("sheet", "Sheet of a workbook", "--sheet"),
-        Field("encoding", "Code page", "--encoding"),
+        Field("date_order", "Order in dates", "`date_order=`", choices=_choices("dmy", "mdy", "ymd")),
+        Field("decimal", "Decimal mark", "`decimal=`", choices=_choices("point", "comma")),
+        Field("sheet", "Sheet of a workbook", "`sheet=`"),
+        Field("encoding", "Code page", "`encoding=`"),
     ),
     "typed": (
         Field("gain", "Gain", "gain", "output per input", blank="such as 0.6"),

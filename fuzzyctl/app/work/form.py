@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from fuzzyctl.app.work.fields import FIELDS, GROUP_OF, GROUPS
 from fuzzyctl.app.work.uploads import without_folders
 from fuzzyctl.blocks import typed
-from fuzzyctl.errors import InputError, explain, is_bad_input
+from fuzzyctl.errors import InputError, as_flags, explain, is_bad_input
 
 
 class Form(dict[str, Any]):
@@ -79,7 +79,7 @@ class Problem(NamedTuple):
             return found._replace(fields=error.fields)
         if not is_bad_input(error) and os.environ.get("FUZZYCTL_TRACEBACK"):
             traceback.print_exception(error)
-        text = without_folders(explain(error))
+        text = as_flags(without_folders(explain(error)))
         beside = _named(text, near)
         place = GROUP_OF[beside[0]] if beside else place
         return cls(text, place, (*beside, *_named(text, far)), isinstance(error, Missing))
@@ -89,7 +89,7 @@ def _named(text: str, groups: Sequence[str]) -> list[str]:
     """The fields whose word is in the text, in the order in which they are named."""
     places = {}
     for field in (field for group in groups for field in GROUPS[group] if field.word):
-        word = "[-_ ]".join(map(re.escape, field.word.split("_")))
+        word = "[-_ ]".join(map(re.escape, as_flags(field.word).split("_")))
         if found := re.search(rf"(?<![\w-])(--)?(max[-_])?{word}(?![\w-])", text):
             places[field.id] = found.start()
     return sorted(places, key=places.__getitem__)

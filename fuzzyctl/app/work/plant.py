@@ -16,6 +16,7 @@ from fuzzyctl.app.work.fields import FIELDS, GROUPS
 from fuzzyctl.app.work.form import Form, Missing, Problem
 from fuzzyctl.app.work.plant_tables import Tables
 from fuzzyctl.app.work.worker import Worker
+from fuzzyctl.errors import as_flags
 from plants.files import toml
 from plants.files.text import read_text
 from plants.identification import Identification
@@ -105,7 +106,7 @@ class PlantStep:
         try:
             factory = plants.builtins().get(base["model"].get("name"))
             usual = vars(factory()) if factory else {}
-            text = toml.dumps(plant_tables.edited(base, form, usual))
+            text = as_flags(toml.dumps(plant_tables.edited(base, form, usual)))
             self._show(form, busy="", plant=toml.parse(tomllib.loads(text)), file=text, problem=None)
         except Exception as error:
             groups = ("typed", *SETTINGS) if form["source"] == "typed" else SETTINGS

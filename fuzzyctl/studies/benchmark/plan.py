@@ -100,7 +100,7 @@ class Plan:
         if self.official:
             return "The rotations are the official ones."
         return (
-            f"The rotations are drawn (seed {self.rotations}), not the official ones, which --data DIR loads."
+            f"The rotations are drawn (seed {self.rotations}), not the official ones, which `data=DIR` loads."
         )
 
     def settings(self) -> dict[str, Any]:

@@ -61,7 +61,7 @@ def findings(result: Statistics) -> list[str]:
             f"significantly lower on {wins} of {tasks} tasks and higher on {losses}."
         )
         if plan.runs < 8:
-            sentences.append("With so few runs the rank tests can tell little: use --runs 20.")
+            sentences.append("With so few runs the rank tests can tell little: use `runs=20`.")
     if (ablation := result.ablation()) and ablation["tasks_gained"]:
         sentences.append(
             f"With no second task, mtga-self gets {ablation['share_without_transfer']:.0%} of MTGA's gain "

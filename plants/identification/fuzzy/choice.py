@@ -120,7 +120,7 @@ def doubts(fit: FuzzyFit, linear: Estimate) -> list[str]:
         found.append(
             f"the fuzzy model predicts held-out data at {100 * (1 - fit.held_out_error):.1f} %, and the "
             f"linear one fits at {100 * (1 - error):.1f} %: its curves may be noise or disturbances. "
-            "--model linear is the safer choice."
+            "`model='linear'` is the safer choice."
         )
     if len(np.unique(linear.fit.record.levels)) < 3:
         found.append(

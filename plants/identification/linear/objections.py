@@ -30,7 +30,7 @@ def objections(found: Estimate, log: Log) -> Iterator[Objection]:
         valve = _VALVE if feedback and feedback.law else ""
         yield Objection(
             f"no model explains how {y} follows {u}: the best fit is {percent:.0f} %, and a useful one is at "
-            f"least {checks.USELESS_PERCENT:.0f} %. If a disturbance struck, leave it out with --window."
+            f"least {checks.USELESS_PERCENT:.0f} %. If a disturbance struck, leave it out with `window=`."
             + valve,
             may_be_curvature=True,
         )
@@ -58,7 +58,7 @@ def objections(found: Estimate, log: Log) -> Iterator[Objection]:
     if held and held.percent < checks.USELESS_PERCENT and not held.helps:
         yield Objection(
             f"a model fitted to the first {held.time:.4g} s predicts the rest worse than one that ignores "
-            f"{u}, so the plant changed or was badly disturbed. Pick a calm stretch with --window.",
+            f"{u}, so the plant changed or was badly disturbed. Pick a calm stretch with `window=`.",
             may_be_curvature=True,
         )
     if feedback:
@@ -76,5 +76,5 @@ def _in_closed_loop(found: Estimate, feedback: Feedback) -> Iterator[Objection]:
     if found.reach.gain > _VAGUEST:
         reason = "the loop was moved too little, against its noise and disturbances, to fix the plant's gain."
         if feedback.excitation == WARM_UP and found.fit.start is not Start.STEADY:
-            reason += " If the plant rested before the log, give the input that it had with --input-before."
+            reason += " If the plant rested before the log, give the input that it had with `input_before=`."
         yield Objection(reason, may_be_curvature=True)

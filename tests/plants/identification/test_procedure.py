@@ -49,7 +49,7 @@ def test_a_command_logged_before_its_clamp_asks_for_the_limits():
     result = identify(Log(T, command, y), model="linear")
     assert result.gain == pytest.approx(0.8, rel=0.02)
     assert result.plant.input_range == pytest.approx((0, 100), abs=1)
-    assert "--input-range" in result.warnings[0]
+    assert "`input_range=" in result.warnings[0]
 
 
 def test_a_quick_cut_of_the_study():

@@ -148,7 +148,7 @@ def test_a_long_log_gives_fast_and_slow_dynamics_alike(constant, delay, hold):
 
 def test_a_log_that_starts_with_its_step_needs_the_input_before():
     log = Log(TIME, np.full(400, 60.0), respond(0.5, [40, 1], 6, np.full(400, 20.0)))
-    with pytest.raises(PlantError, match=r"never moves.*--input-before"):
+    with pytest.raises(PlantError, match=r"never moves.*`input_before=`"):
         identify(log)
     result = identify(log, input_before=40)
     assert (result.gain, *result.time_constants, result.delay) == pytest.approx((0.5, 40, 6), rel=0.02)

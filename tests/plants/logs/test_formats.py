@@ -135,7 +135,7 @@ def test_klippers_heater_is_off_until_its_first_line(tmp_path):
 
 
 def test_single_values_in_labview_have_no_interval(tmp_path):
-    assert "--dt" in read(tmp_path, lvm("\t{u:f}\t{y:f}", samples=1)).warnings[0]
+    assert "`dt=`" in read(tmp_path, lvm("\t{u:f}\t{y:f}", samples=1)).warnings[0]
 
 
 def test_an_entity_is_chosen_by_its_short_name_and_its_bad_states_are_reported(tmp_path):
@@ -174,7 +174,7 @@ def test_a_thermostats_attributes_are_its_signals(tmp_path):
 
 def test_arrays_of_several_lengths_are_a_choice(tmp_path):
     data = mat({"t": T, "u": U, "y": Y, "u2": U[:50], "y2": Y[:50]})
-    with pytest.raises(PlantError, match=r"t, u, y \(300\); u2, y2 \(50\).*--sheet"):
+    with pytest.raises(PlantError, match=r"t, u, y \(300\); u2, y2 \(50\).*`sheet=`"):
         read(tmp_path, data)
     assert_holds(read(tmp_path, data, sheet="Y"))
 

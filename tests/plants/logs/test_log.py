@@ -110,15 +110,15 @@ TWO_OUTPUTS = "t,u,y1,Y2\n" + body("{t:g},{u:g},{k},{y:.3f}").replace(",7,", ",0
 @pytest.mark.parametrize(
     ("text", "message", "options"),
     [
-        (OVERNIGHT, "'05/03/2024' and '06/03/2024'.*--date-order dmy", {"date_order": "dmy"}),
-        (SERIAL, "--time-unit d", {"time_unit": "days"}),
+        (OVERNIGHT, "'05/03/2024' and '06/03/2024'.*`date_order='dmy'`", {"date_order": "dmy"}),
+        (SERIAL, "`time_unit='d'`", {"time_unit": "days"}),
         (
             "t,u,y\n" + body("{at:%M:%S},{u:g},{y:.3f}", datetime(2024, 1, 1)),
-            "--time-unit",
+            "`time_unit=",
             {"time_unit": "s"},
         ),
-        (TWO_OUTPUTS, r"(?s)--output.*3  y1.*4  Y2", {"output": "y2"}),
-        (TWO_OUTPUTS, "--output", {"output": 4}),
+        (TWO_OUTPUTS, r"(?s)`output=`.*3  y1.*4  Y2", {"output": "y2"}),
+        (TWO_OUTPUTS, "`output=`", {"output": 4}),
         ("t,Output,Input\n" + body(), "moves in steps", {"input": "output", "output": "input"}),
         (with_line(CLEAN, 30, f"0,20,{Y[28]}"), "goes back by 54 s at line 30", {"dt": 2}),
     ],
@@ -185,7 +185,7 @@ def test_a_clock_coarser_than_the_sampling_is_filled_in(read):
 def test_without_times_a_second_is_assumed_aloud(read):
     log = read("PV;CV\n" + body("{y:.3f};{u:g}"))
     assert (log.input_name, log.dt) == ("CV", 1)
-    assert "--dt" in log.warnings[0]
+    assert "`dt=`" in log.warnings[0]
 
 
 def test_validation_columns_are_set_aside(read):
@@ -221,7 +221,7 @@ def workbook(path, titles):
 
 def test_a_workbook_is_read_from_the_sheet_with_the_table(tmp_path):
     assert_is_the_test(read_log(workbook(tmp_path / "a.xlsx", ["Run"])))
-    with pytest.raises(PlantError, match=r"'Run', 'Again'.*--sheet"):
+    with pytest.raises(PlantError, match=r"'Run', 'Again'.*`sheet=`"):
         read_log(workbook(tmp_path / "b.xlsx", ["Run", "Again"]))
     assert_is_the_test(read_log(tmp_path / "b.xlsx", sheet="again"))
 

@@ -125,5 +125,5 @@ def test_milliseconds_are_noticed(tmp_path, time, dt, warning):
     text = csv("time,u,y", time, U, Y)
     log = read(tmp_path, text)
     assert log.dt == pytest.approx(dt)
-    assert [warning in each and "--time-unit" in each for each in log.warnings] == ([True] if warning else [])
+    assert [warning in each and "`time_unit=" in each for each in log.warnings] == ([True] if warning else [])
     assert read(tmp_path, text, time_unit="s").warnings == ()
