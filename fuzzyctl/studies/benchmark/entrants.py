@@ -10,6 +10,8 @@ from fuzzyctl.errors import InputError
 from optimizers.algorithms import Algorithm, find, name_of
 
 LARGEST_SCRIPT = 1_000_000  # bytes
+#: Part of every saved run's key. Change it only when a seed gives another run: saved runs are then done anew.
+OPTIMIZERS_VERSION = "0.1.0"
 
 
 @dataclass(frozen=True)

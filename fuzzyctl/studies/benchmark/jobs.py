@@ -5,12 +5,11 @@ import json
 import time
 import zlib
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 
-from fuzzyctl.studies.benchmark.entrants import Entrant
+from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION, Entrant
 from fuzzyctl.studies.benchmark.plan import Plan
 from optimizers import Task, minimize
 from optimizers.linear import one_thread
@@ -60,7 +59,7 @@ def checkpoints(evaluations: int) -> Indices:
 
 def list_jobs(plan: Plan) -> list[Job]:
     """The plan's jobs. Optimizers alternate, so that a change in the machine's load affects all alike."""
-    jobs, release = [], version("fuzzyctl")
+    jobs, release = [], OPTIMIZERS_VERSION
     fingerprints = {problem: _fingerprint(tasks) for problem, tasks in plan.tasks.items()}
     for number in range(plan.runs):
         for problem, tasks in plan.tasks.items():

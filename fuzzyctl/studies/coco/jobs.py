@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyctl.studies.benchmark.entrants import Entrant
+from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION, Entrant
 from fuzzyctl.studies.coco.plan import PEER, Plan
 from optimizers import Task, minimize
 from optimizers.linear import one_thread
@@ -87,7 +87,7 @@ class Referee:
 def list_jobs(plan: Plan) -> list[Job]:
     """The plan's jobs, by instance, then problem, then optimizer."""
     jobs = []
-    releases = {label: version("cma" if label == PEER else "fuzzyctl") for label in plan.labels}
+    releases = {label: version("cma") if label == PEER else OPTIMIZERS_VERSION for label in plan.labels}
     for instance in plan.instances:
         for problem in plan.problems:
             for entrant in plan.entrants:
