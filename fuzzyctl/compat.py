@@ -19,6 +19,7 @@ MOVED = {
     "fuzzyctl.loop": ("fuzzyctl.simulation", "fuzzyctl.analysis"),
     "fuzzyctl.loop.rig": ("fuzzyctl.simulation.simulator",),
     "fuzzyctl.study": ("fuzzyctl.results", "fuzzyctl.tuning"),
+    "fuzzyctl.tuning.baselines": ("fuzzyctl.tuning.pids",),
 }
 
 

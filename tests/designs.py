@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import plants
-from fuzzyctl.tuning import baselines, published
+from fuzzyctl.tuning import pids, published
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.structures import structures
@@ -13,7 +13,7 @@ from fuzzyctl.tuning.structures import structures
 TANK = plants.CoupledTank()
 PID_GENES = {"gain": 7.0, "integral time": 37.0, "setpoint weight": 0.7, "tracking": 0.1}
 PID_GENES |= {"filter time": 4.0, "lead time": 8.0, "rate weight": 0.2, "ramp time": 9.0, "ramp share": 0.8}
-PI_GENES = {name: PID_GENES[name] for name in (*baselines.PI_GENES, "ramp time", "ramp share")}
+PI_GENES = {name: PID_GENES[name] for name in (*pids.PI_GENES, "ramp time", "ramp share")}
 NAMES = ["pi", "pid", "gain-scheduled-pid"] + [
     f"{name}-{kind}" for name in sorted(structures()) for kind in ("t1", "it2")
 ]
@@ -53,9 +53,9 @@ def scales():
 def coding(name, on=None, variant=0, genes=PID_GENES, **options):
     on = on or scales()
     if name in ("pi", "pid"):
-        return baselines.pi(on) if name == "pi" else baselines.pid(on, PI_GENES)
+        return pids.pi(on) if name == "pi" else pids.pid(on, PI_GENES)
     if name == "gain-scheduled-pid":
-        return baselines.gain_schedule(on, genes)
+        return pids.gain_schedule(on, genes)
     structure, kind = name.rsplit("-", 1)
     known = structures()[structure]
     tuned = genes if known.baseline != "pi" else {name: genes[name] for name in PI_GENES}

@@ -10,7 +10,6 @@ from fuzzyctl.simulation.requirements import Requirements
 
 #: The names of the user's present tuning, and of our own PID when `pid` is the block.
 CURRENT, OWN_PID = "current", "own-pid"
-BEST = "about the best that a PID reaches"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +31,13 @@ class Tuned:
     as_given
         Whether it is the user's own fuzzy system, with only its gains tuned.
     on_bounds
-        For a baseline, the genes that were still running into their bounds when the widening stopped.
+        For a rival, the genes that were still running into their bounds when the widening stopped.
+    stage
+        The stage that tuned it. For a fuzzy design, that is the name of its structure.
     """
 
     controller: Controller
     training_cost: float
-    evaluations: int
     history: np.ndarray = field(repr=False)
     reached: dict[str, float] = field(default_factory=dict)
     sound: bool = True
@@ -45,6 +45,12 @@ class Tuned:
     twin: str | None = None
     as_given: bool = False
     on_bounds: tuple[str, ...] = ()
+    stage: str = ""
+
+    @property
+    def evaluations(self) -> int:
+        """The candidates that were evaluated for this design."""
+        return int(self.history[0, -1])
 
 
 def kept(runs: Sequence[Tuned], requirements: Requirements) -> Tuned:

@@ -1,7 +1,8 @@
 """The result of `tune` or `compare`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from fuzzyctl import files
 from fuzzyctl.analysis.margins import Margins
 from fuzzyctl.analysis.stress import Stress, stress
+from fuzzyctl.errors import FuzzyctlWarning
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.results import document, storage
 from fuzzyctl.results.findings import findings
@@ -34,9 +36,20 @@ class Result(Comparison):
         notes: Sequence[str] = (),
         interrupted: bool = False,
         front: Mapping[float, Comparison] | None = None,
+        eased: bool = False,
     ) -> "Result":
-        """Complete a comparison with its method, its margins and its warnings, and issue the warnings."""
-        return cls(**findings(judged, method, notes), interrupted=interrupted, front=front or {})
+        """Complete a comparison with its method, its margins and its warnings, and issue the warnings.
+
+        `eased` says that the limit on the peak sensitivity was raised, since no PID reaches the usual one.
+        """
+        margins, texts = findings(judged, notes, eased)
+        unseen = f"{len(judged.scenarios)} pick the winner and {len(judged.scenarios)} others report on it"
+        parts = {part.name: getattr(judged, part.name) for part in fields(Comparison)}
+        parts["method"] = {"duty": judged.duty.name, **method, "unseen scenarios": unseen}
+        parts["warnings"] = tuple(dict.fromkeys(texts))
+        for text in parts["warnings"]:
+            warnings.warn(text, FuzzyctlWarning, stacklevel=3)
+        return cls(**parts, interrupted=interrupted, margins=margins, front=front or {})
 
     @cached_property
     def stress(self) -> Stress:

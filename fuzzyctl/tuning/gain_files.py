@@ -20,15 +20,15 @@ from fuzzyctl.fuzzy.survey import probes, surface
 from fuzzyctl.laws import Controller, FuzzyPID
 from fuzzyctl.laws.fuzzy_pid import symbol
 from fuzzyctl.laws.gain_files import layout
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.reshaping import Reshaping, starts_around, type2_form
 
 LARGEST_RATIO = 30.0
-#: The names of the designs, and the baseline from which each starts.
-BASELINES = {"fuzzy-pi": "pi", "fuzzy-pid": "pid"}
+#: The names of the designs, and the rival from which each starts.
+STARTS = {"fuzzy-pi": "pi", "fuzzy-pid": "pid"}
 
 
 def structure_of(system: FuzzySystem) -> str:
@@ -41,7 +41,7 @@ def codings(
 ) -> tuple[Coding, Coding, Coding]:
     """The designs `<structure>-file`, `-t1` and `-it2`. `baseline` holds the tuned PI's or PID's genes."""
     found, plant = layout(system), ranges.plant
-    shared = baselines.PID_GENES if structure == "fuzzy-pid" else baselines.PI_GENES + baselines.RATE_GENES
+    shared = pids.PID_GENES if structure == "fuzzy-pid" else pids.PI_GENES + pids.RATE_GENES
     # The scales are the error, in spans, and the change in one response time, that reach an input's end.
     genes = [
         *ranges.genes(*shared, *ranges.aids),
@@ -56,7 +56,7 @@ def codings(
     levels = (sum(plant.setpoint_range) / 2,)
 
     def controller(name: str, rules: FuzzySystem, values: Values) -> Controller:
-        settings = baselines.pid_settings(ranges, values) | found.settings()
+        settings = pids.pid_settings(ranges, values) | found.settings()
         settings["error_gain"] = reach[0] / (values["error scale"] * ranges.span)
         settings["rate_gain"] = (
             reach[1] * plant.response_time / (values["rate scale"] * ranges.span * plant.dt)

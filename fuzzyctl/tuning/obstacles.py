@@ -9,7 +9,8 @@ from fuzzyctl.errors import InputError
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.results.scenarios import training
 from fuzzyctl.simulation.requirements import Requirements
-from fuzzyctl.tuning.plan import BASELINE_EVALUATIONS, Plan
+from fuzzyctl.tuning import rivals
+from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.planning import robust
 from fuzzyctl.tuning.search import Progress, Tuner
 from plants import Plant, PlantError
@@ -31,7 +32,7 @@ def obstacles(plan: Plan, judged: Comparison, seed: int, progress: Progress) -> 
         return []
     helped: dict[str, bool] = {}
     try:
-        if plan.budget("pid") < BASELINE_EVALUATIONS["pid"] and _is_met(plan, seed, redraw=False):
+        if plan.budget("pid") < rivals.EVALUATIONS["pid"] and _is_met(plan, seed, redraw=False):
             return ["no design meets the requirements, but a PID does with the default evaluations."]
         for change, eased in _suspects(plan):
             progress(f"no design meets the requirements; trying {change}", 1.0)

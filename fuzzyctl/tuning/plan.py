@@ -2,20 +2,23 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from functools import partial
+from typing import ClassVar, NamedTuple
 
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
-from fuzzyctl.judging.tuned import BEST, CURRENT, Tuned
+from fuzzyctl.judging.tuned import CURRENT, Tuned
 from fuzzyctl.laws import Controller
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
-from fuzzyctl.tuning import baselines, gain_files, imported, rivals, targets
+from fuzzyctl.tuning import gain_files, imported, rivals, targets
 from fuzzyctl.tuning.coding import Values
 from fuzzyctl.tuning.options import Options
+from fuzzyctl.tuning.pids import GAIN_SCHEDULE
 from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.search import Progress, Run, Tuner
+from fuzzyctl.tuning.search import SURVEYOR, Found, Progress, Tuner
+from fuzzyctl.tuning.stages import Stage, run_stages
 from fuzzyctl.tuning.structures import structures
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
@@ -23,13 +26,19 @@ from plants.duties import DUTIES, Duty
 
 DEFAULT_STRUCTURES = ("pi-type", "scheduled-pi", "scheduled-pid")
 DEFAULT_OPTIMIZER = "hybrid"
-BASELINE_EVALUATIONS = {"pi": 4_000, "pid": 10_000, baselines.GAIN_SCHEDULE: 10_000}
 #: Hardware effects and limits in time give the PID's cost many small hollows, which take longer to search.
 RUGGED_PID_EVALUATIONS = 25_000
 #: The default budget of a design that starts from a file, whose rules may be many.
 START_EVALUATIONS = 10_000
 #: A structure that costs this many times the gain schedule after its trial will hardly end 5 % below it.
 HOPELESS = 1.02
+
+
+class Run(NamedTuple):
+    """The designs of one run, by name, and whether Ctrl-C ended it."""
+
+    designs: dict[str, Tuned]
+    interrupted: bool
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,7 @@ class Plan:
     target: Target | None = None
     current: Controller | None = None
 
-    #: Whether its controllers are meant for a rig, and so must hold the plant and beat well-tuned baselines.
+    #: Whether its controllers are meant for a rig, and so must hold the plant and beat well-tuned rivals.
     for_deployment: ClassVar[bool] = True
 
     def training(self) -> Training:
@@ -63,22 +72,22 @@ class Plan:
         )
 
     def budget(self, name: str) -> int:
-        """The evaluations for a baseline, or for each design of a structure."""
+        """The evaluations for a rival, or for each design of a structure."""
         rugged = self.plant.hardware.sizes or self.requirements.metrics
         if name == "pid" and rugged and not self.evaluations:
             return RUGGED_PID_EVALUATIONS
-        return self.evaluations or BASELINE_EVALUATIONS.get(name) or structures()[name].evaluations
+        return self.evaluations or rivals.EVALUATIONS.get(name) or structures()[name].evaluations
+
+    def stages(self) -> list[Stage]:
+        """The order of the run: the PI and the PID, the target's block, the other rivals, the structures."""
+        pi, pid, *others = rivals.stages(self.budget, self.hints)
+        blocks = targets.stages(self.target, self.budget) if self.target else []
+        return [pi, pid, *blocks, *others, *map(self._stage_of, self.structures)]
 
     @property
     def total(self) -> int:
         """The evaluations of the whole run."""
-        own = sum(structures()[name].designs * self.budget(name) for name in self.structures)
-        return own + sum(map(self.budget, BASELINE_EVALUATIONS)) + sum(self.block_budgets.values())
-
-    @property
-    def block_budgets(self) -> dict[str, int]:
-        """The evaluations for the target's PI and PID, if there is one."""
-        return {name: self.budget(name) for name in ("pi", "pid") if self.target}
+        return sum(stage.designs * stage.budget for stage in self.stages())
 
     @property
     def inference_size(self) -> int:
@@ -90,7 +99,7 @@ class Plan:
         rows = {"baselines' optimizer": "lshade and hybrid", "training scenarios": str(len(self.scenarios))}
         rows["peak sensitivity"] = f"at most {self.requirements.sensitivity or math.inf:g}"
         if self.eased:
-            rows["peak sensitivity"] += f", {BEST}"
+            rows["peak sensitivity"] += ", about the best that a PID reaches"
         rows["sets"] = f"{self.options.sets} {self.options.shape} for each input"
         rows["type reducer"] = self.options.reducer
         return rows | SearchRanges.of(self.plant, self.scenarios).describe()
@@ -99,7 +108,7 @@ class Plan:
         """Tune every design. On Ctrl-C, return the best found so far."""
         tuner = Tuner(self.training(), self.optimizer, self.population, self.total, seed, progress)
         try:
-            self.tune_all(tuner)
+            run_stages(self.stages(), tuner)
         except KeyboardInterrupt:
             if not tuner.best:
                 raise
@@ -107,7 +116,7 @@ class Plan:
         return Run(self.designs(tuner), interrupted=False)
 
     def designs(self, tuner: Tuner) -> dict[str, Tuned]:
-        """What the search found, with the target's names and the present tuning."""
+        """The tuner's designs under the names that the user knows, and the present tuning."""
         designs = tuner.designs()
         if self.target:
             designs = targets.with_block(designs, self.target, tuner.training)
@@ -115,37 +124,33 @@ class Plan:
             designs[CURRENT] = targets.assessed(self.current, tuner.training)
         return designs
 
-    def tune_all(self, tuner: Tuner) -> None:
-        """The baselines, and then each structure from its baseline."""
-        ranges = self.tune_pid(tuner)
-        if self.target:
-            targets.tune_block(tuner, self.target, ranges, self.block_budgets)
-        tuner.replacing("pid")
-        ranges = rivals.tune_gain_schedule(tuner, ranges, self.budget(baselines.GAIN_SCHEDULE))
-        for name in self.structures:
-            self.tune_structure(tuner, name, ranges, self.baseline_of(name))
-
-    def baseline_of(self, name: str) -> str:
-        """The tuned design from which a structure's designs start."""
-        return structures()[name].baseline
-
     def tune_pid(self, tuner: Tuner) -> SearchRanges:
-        """The PI and from it the PID. The ranges that they needed are returned."""
-        ranges = rivals.tune_pi(tuner, SearchRanges.of(self.plant, self.scenarios), self.budget("pi"))
-        return rivals.tune_pid(tuner, ranges, self.budget("pid"), self.hints)
+        """Tune only the PI and the PID, and return the search ranges as they widened them."""
+        run_stages(self.stages()[:2], tuner)
+        return tuner.training.ranges.widened(tuner.best["pid"].wider)
 
-    def tune_structure(self, tuner: Tuner, name: str, ranges: SearchRanges, baseline: str) -> None:
-        """The designs of one structure, together."""
-        tuner.replacing(*{baseline, "pid"} if baseline == baselines.GAIN_SCHEDULE else [baseline])
-        variants = structures()[name].variants(ranges, self.options, tuner.values(baseline))
-        tuner.tune_variants(variants, self.budget(name), hopeless=self._hopeless(tuner))
+    def _stage_of(self, name: str) -> Stage:
+        """The stage of a structure. Its rivals are the design that it starts from, and that one's rivals."""
+        structure = structures()[name]
+        rivals_of = {stage.name: stage.rivals for stage in rivals.stages(self.budget, self.hints)}
+        return Stage(
+            name,
+            partial(self._search_structure, name),
+            self.budget(name),
+            starts=(structure.baseline, GAIN_SCHEDULE),
+            rivals=(structure.baseline, *rivals_of.get(structure.baseline, ())),
+            designs=structure.designs,
+        )
 
-    def _hopeless(self, tuner: Tuner) -> float:
-        """The training cost above which a structure is cut short. None is, if the user chose them."""
-        rival = tuner.best[baselines.GAIN_SCHEDULE].result
-        if self.evaluations or self.structures != DEFAULT_STRUCTURES or rival.violation:
-            return math.inf
-        return HOPELESS * tuner.cost(baselines.GAIN_SCHEDULE)
+    def _search_structure(
+        self, name: str, tuner: Tuner, ranges: SearchRanges, budget: int, start: Found, schedule: Found
+    ) -> None:
+        """Tune a structure's designs together. Unless the user chose them, hopeless ones are cut short."""
+        hopeless = math.inf
+        if not self.evaluations and self.structures == DEFAULT_STRUCTURES and not schedule.result.violation:
+            hopeless = HOPELESS * tuner.training.plain_cost(schedule.coding, schedule.result.x)
+        variants = structures()[name].variants(ranges, self.options, start.values)
+        tuner.tune_variants(variants, budget, hopeless=hopeless)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -155,35 +160,29 @@ class FilePlan(Plan):
     start: FuzzySystem
 
     def budget(self, name: str) -> int:
-        """The evaluations for a baseline, or for each of a structure's three designs."""
-        return self.evaluations or BASELINE_EVALUATIONS.get(name, START_EVALUATIONS)
-
-    @property
-    def total(self) -> int:
-        """The evaluations of the whole run."""
-        own = 3 * sum(map(self.budget, self.structures))
-        return own + sum(map(self.budget, BASELINE_EVALUATIONS)) + sum(self.block_budgets.values())
+        """The evaluations for a rival, or for each of a structure's three designs."""
+        return self.evaluations or rivals.EVALUATIONS.get(name, START_EVALUATIONS)
 
     @property
     def inference_size(self) -> int:
-        """That of the file."""
+        """The file's rules, and the cells of its Mamdani outputs."""
         cells = self.start.points * len(self.start.outputs) if self.start.kind == "mamdani" else 0
         return len(self.start.rules) + cells
-
-    def baseline_of(self, name: str) -> str:
-        """The tuned design from which the file's designs start."""
-        return gain_files.BASELINES.get(name) or super().baseline_of(name)
 
     def describe(self) -> dict[str, str]:
         """The method, as label -> text."""
         return super().describe() | {"sets": "the starting system's"}
 
-    def tune_structure(self, tuner: Tuner, name: str, ranges: SearchRanges, baseline: str) -> None:
-        """The file's gains alone, and from there its type-1 and type-2 versions."""
-        tuner.replacing()
-        gains, *pair = imported.codings(self.start, name, ranges, self.options, tuner.values(baseline))
-        tuner.facts[gains.name]["as_given"] = True
-        tuner.tune([gains], self.budget(name), rivals.SURVEYOR)
+    def _stage_of(self, name: str) -> Stage:
+        starts = gain_files.STARTS.get(name) or structures()[name].baseline, GAIN_SCHEDULE
+        return Stage(name, partial(self._search_structure, name), self.budget(name), starts, designs=3)
+
+    def _search_structure(
+        self, name: str, tuner: Tuner, ranges: SearchRanges, budget: int, start: Found, schedule: Found
+    ) -> None:
+        """Tune the file's gains alone, and from there its type-1 and type-2 versions."""
+        gains, *pair = imported.codings(self.start, name, ranges, self.options, start.values)
+        tuner.tune([gains], budget, SURVEYOR)
+        tuner.note(gains.name, as_given=True)
         tuned = tuner.values(gains.name)
-        pair = [replace(coding, starts=[{**start, **tuned} for start in coding.starts]) for coding in pair]
-        tuner.tune(pair, self.budget(name))
+        tuner.tune([replace(c, starts=[{**shape, **tuned} for shape in c.starts]) for c in pair], budget)

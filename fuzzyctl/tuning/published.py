@@ -14,8 +14,9 @@ from fuzzyctl.tuning import partition
 from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import Plan
-from fuzzyctl.tuning.ranges import settings_for
+from fuzzyctl.tuning.ranges import SearchRanges, settings_for
 from fuzzyctl.tuning.search import Tuner
+from fuzzyctl.tuning.stages import Stage
 from fuzzyctl.tuning.training import Training
 from plants import Plant, published_scenarios
 
@@ -30,7 +31,7 @@ _INPUTS = ("error", "rate")
 
 @dataclass(frozen=True)
 class PublishedPlan(Plan):
-    """The paper's two designs on its four responses, with no baseline."""
+    """The paper's two designs on its four responses, with no rival."""
 
     mean_width: bool = False
     for_deployment: ClassVar[bool] = False
@@ -39,19 +40,17 @@ class PublishedPlan(Plan):
         """The paper's responses and cost."""
         return Training(simulator(self.plant), COST)
 
-    @property
-    def total(self) -> int:
-        """The evaluations of the whole run."""
-        return 2 * (self.evaluations or EVALUATIONS)
+    def stages(self) -> list[Stage]:
+        """One stage, which tunes the two designs together."""
+        return [Stage("pi-type", self._search_pair, self.evaluations or EVALUATIONS, designs=2)]
 
     def describe(self) -> dict[str, str]:
         """The method, as label -> text."""
         return {"preset": "published", "training": "the paper's four responses; weighted sum of ITAE"}
 
-    def tune_all(self, tuner: Tuner) -> None:
-        """The one pair."""
+    def _search_pair(self, tuner: Tuner, ranges: SearchRanges, budget: int) -> None:
         pair = coding(self.plant, type2=False), coding(self.plant, type2=True)
-        tuner.tune(pair, self.total // 2, links=mean_width_matching(*pair) if self.mean_width else None)
+        tuner.tune(pair, budget, links=mean_width_matching(*pair) if self.mean_width else None)
 
 
 def simulator(plant: Plant, threads: int | None = None) -> Simulator:

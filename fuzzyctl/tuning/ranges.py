@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -91,6 +91,10 @@ class SearchRanges:
             *coping.genes(self.plant),
         ]
         return [next(gene for gene in known if gene.name == name) for name in names]
+
+    def widened(self, genes: Sequence[Gene]) -> "SearchRanges":
+        """These ranges, with `genes` in place of those of the same names."""
+        return replace(self, wider=(*genes, *self.wider))
 
     def on_bounds(self, values: Values) -> list[Gene]:
         """For each value that lies on a bound of our choosing, its gene with that bound moved out."""

@@ -10,7 +10,7 @@ import optimizers
 from fuzzyctl.analysis.peaks import UNSTABLE
 from fuzzyctl.analysis.sensitivity import THIN_NOMINAL, Sensitivity
 from fuzzyctl.laws import PID
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding, Values
 from fuzzyctl.tuning.ranges import SearchRanges
 
@@ -39,9 +39,7 @@ def most_robust(ranges: SearchRanges, sensitivity: Sensitivity) -> Reach:
     gain, integral, *others = ranges.genes("gain", "integral time", "lead time", "filter time")
     integral = replace(integral, high=max(ranges.plant.samples / 3, 2 * integral.low))
     genes = [gain, integral, *others]
-    coding = Coding(
-        "pid", genes, lambda values: PID(**baselines.pid_settings(ranges, {**_UNSHAPED, **values}))
-    )
+    coding = Coding("pid", genes, lambda values: PID(**pids.pid_settings(ranges, {**_UNSHAPED, **values})))
     peaks = sensitivity.of_candidates(coding.trace, len(genes))
     task = optimizers.Task(lambda shares: peaks(shares).max(axis=0), np.zeros(4), np.ones(4))
     for evaluations in (_FIRST_LOOK, _EVALUATIONS):

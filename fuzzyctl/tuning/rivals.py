@@ -1,63 +1,75 @@
-"""Tuning the designs without rules at full strength, since a weak rival would make the verdict a lie.
+"""The stages that tune the rivals: the designs without rules, which a fuzzy design must beat.
 
-Each has several optima. So differential evolution surveys the whole range, local searches try each kind of
-optimum, and the best is refined.
+A weak rival would make the verdict false, and each has several optima. So differential evolution surveys
+the whole range, local searches try each kind of optimum, and the best is refined.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding, Values
+from fuzzyctl.tuning.pids import GAIN_SCHEDULE
 from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.search import PI_TRIAL_SHARE, Tuner
+from fuzzyctl.tuning.search import PI_TRIAL_SHARE, SURVEYOR, Found, Tuner
+from fuzzyctl.tuning.stages import Stage
 
-SURVEYOR = "lshade"
+#: The default budget of each rival.
+EVALUATIONS = {"pi": 4_000, "pid": 10_000, GAIN_SCHEDULE: 10_000}
 # Shares of a design's budget. What they leave refines its best.
 _PI_SURVEY, _PID_SURVEY, _EACH_KIND = 0.7, 0.3, 0.2
 
 
-def tune_pi(tuner: Tuner, ranges: SearchRanges, budget: int) -> SearchRanges:
-    """The ranges that it needed are returned, here and below."""
+def stages(budget: Callable[[str], int], hints: Sequence[Values]) -> list[Stage]:
+    """The PI, the PID and the gain schedule. `hints` are further starting points for the PID."""
+    return [
+        Stage("pi", _search_pi, budget("pi")),
+        Stage("pid", partial(_search_pid, hints=hints), budget("pid"), starts=("pi",)),
+        Stage(GAIN_SCHEDULE, _search_gain_schedule, budget(GAIN_SCHEDULE), starts=("pid",), rivals=("pid",)),
+    ]
+
+
+def _search_pi(tuner: Tuner, ranges: SearchRanges, budget: int) -> None:
     if survey := int(_PI_SURVEY * budget):
-        tuner.tune_variants(baselines.pi_variants(ranges), survey, PI_TRIAL_SHARE, SURVEYOR)
-    tuner.refine(baselines.pi(ranges), budget - survey)
-    return tuner.widen("pi", baselines.pi, ranges, budget)
+        tuner.tune_variants(pids.pi_variants(ranges), survey, PI_TRIAL_SHARE, SURVEYOR)
+    tuner.refine(pids.pi(ranges), budget - survey)
+    tuner.widen("pi", pids.pi, ranges, budget)
 
 
-def tune_pid(tuner: Tuner, ranges: SearchRanges, budget: int, hints: Sequence[Values]) -> SearchRanges:
-    """From the tuned PI. One kind of PID smooths the error, and the other looks ahead."""
-    pi = tuner.values("pi")
-
-    def make(ranges: SearchRanges, also: Sequence[Values]) -> Coding:
-        return baselines.pid(ranges, pi, [*also, *hints])
-
-    coding = make(ranges, ())
+def _search_pid(tuner: Tuner, ranges: SearchRanges, budget: int, pi: Found, hints: Sequence[Values]) -> None:
+    """One kind of PID smooths the error, and the other looks ahead. Both are tried."""
+    make = partial(pids.pid, tuned_pi=pi.values, also=hints)
+    coding = make(ranges)
     if survey := int(_PID_SURVEY * budget):
         tuner.tune([coding], survey, SURVEYOR)
     smoothing = [start for start in coding.starts if start["lead time"] <= 0]
     leading = [start for start in coding.starts if start["lead time"] > 0]
     _try_each(tuner, coding, [smoothing, leading], int(_EACH_KIND * budget), budget - survey)
-    return tuner.widen("pid", make, ranges, budget)
+    tuner.widen("pid", make, ranges, budget)
 
 
-def tune_gain_schedule(tuner: Tuner, ranges: SearchRanges, budget: int) -> SearchRanges:
-    """From the tuned PID, and from the best of the other kind, which may schedule better."""
-    pid = tuner.values("pid")
-
-    def make(ranges: SearchRanges, also: Sequence[Values]) -> Coding:
-        return baselines.gain_schedule(ranges, pid, also)
-
-    others = [each for each in tuner.optima["pid"] if (each["lead time"] > 0) != (pid["lead time"] > 0)]
-    coding = make(ranges, ())
-    kinds = [coding.starts, *(baselines.gain_schedule(ranges, other).starts for other in others[:1])]
+def _search_gain_schedule(tuner: Tuner, ranges: SearchRanges, budget: int, pid: Found) -> None:
+    """It starts from the tuned PID, and from the best PID of the other kind, which may schedule better."""
+    make = partial(pids.gain_schedule, tuned_pid=pid.values)
+    others = [each for each in pid.optima if (each["lead time"] > 0) != (pid.values["lead time"] > 0)]
+    coding = make(ranges)
+    kinds = [coding.starts, *(pids.gain_schedule(ranges, other).starts for other in others[:1])]
     _try_each(tuner, coding, kinds, int(_EACH_KIND * budget), budget)
-    return tuner.widen(baselines.GAIN_SCHEDULE, make, ranges, budget)
+    tuner.widen(GAIN_SCHEDULE, make, ranges, budget)
 
 
 def _try_each(
     tuner: Tuner, coding: Coding, kinds: Sequence[Sequence[Values]], each: int, budget: int
 ) -> None:
-    """A local search from each kind's start points, and the rest of the budget from the best."""
-    for starts in kinds if each else ():
-        tuner.optima[coding.name].append(tuner.refine(coding, each, starts))
+    """Spend `each` on a local search from each kind's starts, and the rest of the budget on the best."""
+    if each:
+        optima = [tuner.refine(coding, each, starts) for starts in kinds]
+        tuner.best[coding.name] = replace(tuner.best[coding.name], optima=optima)
     tuner.refine(coding, budget - each * len(kinds))
+
+
+def tune_gain_schedule(tuner: Tuner, ranges: SearchRanges, budget: int) -> SearchRanges:
+    """Tune the gain schedule from the tuner's PID, outside any stage, and return the widened ranges."""
+    _search_gain_schedule(tuner, ranges, budget, tuner.best["pid"])
+    return ranges.widened(tuner.best[GAIN_SCHEDULE].wider)

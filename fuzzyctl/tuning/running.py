@@ -14,8 +14,8 @@ from fuzzyctl.judging.tuned import Tuned, kept
 from fuzzyctl.laws import Controller
 from fuzzyctl.results.scenarios import unseen
 from fuzzyctl.simulation.endurance import endure
-from fuzzyctl.tuning.plan import Plan
-from fuzzyctl.tuning.search import Progress, Run
+from fuzzyctl.tuning.plan import Plan, Run
+from fuzzyctl.tuning.search import Progress
 from plants import Scenario
 
 

@@ -1,17 +1,16 @@
 """Searching for the best controller of each design."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 import optimizers
 from fuzzyctl.judging.tuned import Tuned
 from fuzzyctl.laws import Controller
-from fuzzyctl.tuning.coding import Coding, Values, matching
+from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
 from fuzzyctl.tuning.idle import without_idle_rules
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.training import Training
@@ -19,6 +18,8 @@ from fuzzyctl.tuning.training import Training
 #: Told what is being done, and the share of the run that is done.
 Progress = Callable[[str, float], object]
 
+#: The optimizers that survey a whole range, and that refine a good point.
+SURVEYOR, REFINER = "lshade", "hybrid"
 #: The share of a structure's budget that goes to choosing among its variants, and of the PI's.
 TRIAL_SHARE, PI_TRIAL_SHARE = 0.3, 0.75
 #: The share that a structure gets after its trial, if that has shown that it cannot win.
@@ -27,103 +28,117 @@ CLOSING_SHARE = 0.15
 _WIDENINGS, _PAYS = 5, 0.998
 #: The share of its budget that a design gets again each time its ranges are widened.
 WIDENING_SHARE = 0.3
-_REFINER = "hybrid"
 
 
-class Run(NamedTuple):
-    """The designs of one run, by name, and whether Ctrl-C ended it."""
+@dataclass(frozen=True, eq=False)
+class Found:
+    """The best point of a design so far, and what its searches have learnt.
 
-    designs: dict[str, Tuned]
-    interrupted: bool
+    Attributes
+    ----------
+    optima
+        The genes at which searches from different starts ended.
+    wider
+        The genes whose usual range proved too narrow, here or for a design that this one started from.
+    facts
+        Further fields of the design's `Tuned`, which also describes `history`.
+    """
 
-
-class _Best(NamedTuple):
     coding: Coding
     result: optimizers.TaskResult
+    history: np.ndarray
+    optima: Sequence[Values] = ()
+    wider: tuple[Gene, ...] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def values(self) -> Values:
+        """The value of each gene."""
+        return self.coding.values(self.result.x)
 
 
 def _rank(result: optimizers.TaskResult) -> tuple[float, float]:
     return result.violation, result.cost
 
 
+@dataclass(eq=False)
 class Tuner:
     """Runs searches on one training problem, and keeps the best of each design.
 
-    `total` is the number of evaluations that the whole run will take.
+    `total` is the number of evaluations that the whole run will take, and `spent` how many it has taken.
+    `rival` is the cost in each situation that its designs pay for exceeding.
     """
 
-    def __init__(
-        self,
-        training: Training,
-        optimizer: str,
-        population: int,
-        total: int,
-        seed: int,
-        progress: Progress | None,
-    ) -> None:
-        self.training, self.optimizer, self.population = training, optimizer, population
-        self.total, self.seed, self.progress, self.spent = total, seed, progress, 0
-        #: The cost in each situation of the simpler design that those now being tuned are to replace.
-        self.rival: np.ndarray | None = None
-        self.best: dict[str, _Best] = {}
-        #: For a design, the genes at which searches from different starts ended.
-        self.optima: dict[str, list[Values]] = defaultdict(list)
-        self.histories: dict[str, np.ndarray] = {}
-        self.facts: dict[str, dict[str, Any]] = defaultdict(dict)  # further fields of each design's `Tuned`
+    training: Training
+    optimizer: str
+    population: int
+    total: int
+    seed: int
+    progress: Progress | None
+    spent: int = 0
+    rival: np.ndarray | None = None
+    best: dict[str, Found] = field(default_factory=dict)
+
+    def against(self, rivals: Sequence[str]) -> "Tuner":
+        """A new tuner, with no designs yet, for designs that are to replace these."""
+        costs = [self.training.by_situation(self.controller(name)) for name in rivals]
+        return replace(self, best={}, rival=np.min(costs, axis=0) if costs else None)
+
+    def gather(self, other: "Tuner", stage: str) -> None:
+        """Take over the designs, and the count of evaluations, of the tuner that ran a stage."""
+        self.best |= other.best
+        self.spent, self.total = other.spent, other.total
+        for name in other.best:
+            self.note(name, stage=stage)
+
+    def replacing(self, *names: str) -> None:
+        """Give this tuner rivals, in a script that drives it by hand. A stage names its own."""
+        self.rival = self.against(names).rival
+
+    def note(self, name: str, **facts: Any) -> None:
+        """Record how a design came about, as fields of its `Tuned`."""
+        self.best[name] = replace(self.best[name], facts={**self.best[name].facts, **facts})
 
     def controller(self, name: str) -> Controller:
         """The best controller of a design so far."""
-        coding, result = self.best[name]
-        return coding.controller(result.x)
+        return self.best[name].coding.controller(self.best[name].result.x)
 
     def values(self, name: str) -> Values:
         """The genes of a design's best controller so far."""
-        coding, result = self.best[name]
-        return coding.values(result.x)
+        return self.best[name].values
 
     def cost(self, name: str) -> float:
         """The training cost of a design's best controller so far, without the search's prices."""
-        coding, result = self.best[name]
-        return self.training.plain_cost(coding, result.x)
-
-    def replacing(self, *names: str) -> None:
-        """From now on, tune designs that are to replace these, and so be no worse in any situation."""
-        costs = [self.training.by_situation(self.controller(name)) for name in names]
-        self.rival = np.min(costs, axis=0) if costs else None
+        return self.training.plain_cost(self.best[name].coding, self.best[name].result.x)
 
     def refine(self, coding: Coding, budget: int, starts: Sequence[Values] = ()) -> Values:
-        """A local search round these points, or else round the design's best. Its own best is returned."""
+        """Search locally round `starts`, or else round the design's best, and return where that ends."""
         if not starts:
             starts = [self.values(coding.name)] if coding.name in self.best else coding.starts
         rng = np.random.default_rng([self.seed, self.spent])
         scattered = replace(coding, starts=starts).first_generation(self.population // 2, rng)
-        (result,) = self.tune([coding], budget, _REFINER, [scattered])
+        (result,) = self.tune([coding], budget, REFINER, [scattered])
         return coding.values(result.x)
 
     def widen(
-        self,
-        name: str,
-        make: Callable[[SearchRanges, Sequence[Values]], Coding],
-        ranges: SearchRanges,
-        budget: int,
-    ) -> SearchRanges:
+        self, name: str, make: Callable[[SearchRanges], Coding], ranges: SearchRanges, budget: int
+    ) -> None:
         """While a design ends on bounds that we chose, move those out and go on, for as long as that pays.
 
-        `make` gives its coding from the ranges and some starting points, and `budget` is what it has had.
-        The last ranges are returned.
+        `make` gives the design's coding for some ranges, and `budget` is what it has had so far.
         """
         budget = math.ceil(WIDENING_SHARE * budget)
         for _ in range(_WIDENINGS):
-            before, values = self.best[name].result, self.values(name)
-            if not (wider := ranges.on_bounds(values)) or math.isinf(before.cost):
-                return ranges
-            ranges = replace(ranges, wider=(*wider, *ranges.wider))
-            coding, self.total = make(ranges, [values]), self.total + budget
-            self.refine(coding, budget)
+            before, wider = self.best[name].result, ranges.on_bounds(self.values(name))
+            if not wider or math.isinf(before.cost):
+                break
+            ranges, self.total = ranges.widened(wider), self.total + budget
+            self.refine(make(ranges), budget)
             if _rank(self.best[name].result) > (before.violation * _PAYS, before.cost * _PAYS):
-                return ranges
-        self.facts[name]["on_bounds"] = tuple(gene.name for gene in ranges.on_bounds(self.values(name)))
-        return ranges
+                break
+        else:
+            self.note(name, on_bounds=tuple(gene.name for gene in ranges.on_bounds(self.values(name))))
+        self.best[name] = replace(self.best[name], wider=ranges.wider)
 
     def tune_variants(
         self,
@@ -151,8 +166,8 @@ class Tuner:
             *(self.tune([other], each * len(variants), optimizer)[0] for other in others),
         ]
         for coding in codings if len(variants) > 1 else ():
-            self.facts[coding.name]["trial"] = {name: result.cost for name, result in trials.items()}
-        self.best[leader.name] = _Best(leader, trials[chosen])
+            self.note(coding.name, trial={name: result.cost for name, result in trials.items()})
+        self.best[leader.name] = replace(self.best[leader.name], coding=leader, result=trials[chosen])
         starts = [np.vstack([result.x, result.population]) for result in results]
         rest = budget - each * len(variants)
         if hopeless < math.inf and min(self.cost(coding.name) for coding in codings) > hopeless:
@@ -168,7 +183,7 @@ class Tuner:
         starts: Sequence[np.ndarray] | None = None,
         links: Any = None,
     ) -> tuple[optimizers.TaskResult, ...]:
-        """One search over these codings, with `budget` evaluations for each."""
+        """Run one search, with `budget` evaluations for each coding. `links` match the genes of a pair."""
         label, before = "tuning " + " and ".join(coding.name for coding in codings), self.spent
 
         def report(evaluations: int) -> None:
@@ -177,21 +192,17 @@ class Tuner:
                 self.progress(label, self.spent / self.total)
 
         report(0)
-        if len(codings) == 2:
-            self.facts[codings[1].name]["twin"] = codings[0].name
         if len(codings) == 2 and links is None:
             links = {(0, 1): matching(*codings), (1, 0): matching(*reversed(codings))}
         # Each search has its own stream, so a design does not depend on which others are tuned.
-        done = sum(self.histories[c.name][0, -1] for c in codings if c.name in self.histories)
+        done = sum(self.best[c.name].history[0, -1] for c in codings if c.name in self.best)
         rng = np.random.default_rng([self.seed, int(done), *codings[0].name.encode()])
-        scattered = 0 if optimizer == "lshade" else self.population // 2
+        scattered = 0 if optimizer == SURVEYOR else self.population // 2
         starts = starts or [coding.first_generation(scattered, rng) for coding in codings]
+        pairs = zip(codings, starts, strict=True)
         try:
             results = optimizers.minimize(
-                [
-                    self.training.search(c, first[:budget], self.rival)
-                    for c, first in zip(codings, starts, strict=True)
-                ],
+                [self.training.search(coding, first[:budget], self.rival) for coding, first in pairs],
                 optimizer or self.optimizer,
                 evaluations=budget,
                 population=self.population,
@@ -206,31 +217,33 @@ class Tuner:
         self._record(codings, results)
         return results
 
-    def _keep(self, codings: Sequence[Coding], results: Sequence[optimizers.TaskResult]) -> None:
-        for coding, result in zip(codings, results, strict=True):
-            known = self.best.get(coding.name)
-            if result.evaluations and (known is None or _rank(result) <= _rank(known.result)):
-                self.best[coding.name] = _Best(coding, result)
-
     def _record(self, codings: Sequence[Coding], results: Sequence[optimizers.TaskResult]) -> None:
-        self._keep(codings, results)
         for coding, result in zip(codings, results, strict=True):
-            history = np.array([result.history.evaluations, result.history.cost])
-            if (earlier := self.histories.get(coding.name)) is not None:
-                history[0] += earlier[0, -1]
-                if not self.training.requirements.metrics:  # under those, the best cost may rightly rise
-                    history[1] = np.minimum(history[1], earlier[1, -1])
-                history = np.hstack([earlier, history])
-            self.histories[coding.name] = history
+            if result.evaluations:
+                self.best[coding.name] = self._updated(coding, result)
+        if len(codings) == 2 and codings[1].name in self.best:
+            self.note(codings[1].name, twin=codings[0].name)
+
+    def _updated(self, coding: Coding, result: optimizers.TaskResult) -> Found:
+        """A design after one more search: with a longer history, and the new point if that is no worse."""
+        history, known = (
+            np.array([result.history.evaluations, result.history.cost]),
+            self.best.get(coding.name),
+        )
+        if known is None:
+            return Found(coding, result, history)
+        history[0] += known.history[0, -1]
+        if not self.training.requirements.metrics:  # under those, the best cost may rightly rise
+            history[1] = np.minimum(history[1], known.history[1, -1])
+        known = replace(known, history=np.hstack([known.history, history]))
+        return replace(known, coding=coding, result=result) if _rank(result) <= _rank(known.result) else known
 
     def designs(self) -> dict[str, Tuned]:
         """The best of each design, assessed in double precision."""
         designs = {}
-        for name, (coding, result) in self.best.items():
-            controller, history = without_idle_rules(coding, result.x, self.training), self.histories[name]
+        for name, found in self.best.items():
+            controller = without_idle_rules(found.coding, found.result.x, self.training)
             cost, reached = self.training.assess(controller)
-            sound = self.training.is_sound(coding, result.x)
-            designs[name] = Tuned(
-                controller, cost, int(history[0, -1]), history, reached, sound, **self.facts[name]
-            )
+            sound = self.training.is_sound(found.coding, found.result.x)
+            designs[name] = Tuned(controller, cost, found.history, reached, sound, **found.facts)
         return designs

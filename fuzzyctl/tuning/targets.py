@@ -1,7 +1,7 @@
 """Tuning the user's PID block, and putting it and the present tuning among the other designs."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,9 +14,10 @@ from fuzzyctl.blocks.target import Target
 from fuzzyctl.judging.tuned import OWN_PID, Tuned
 from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding, Gene, Values
+from fuzzyctl.tuning.pids import derivative_time
 from fuzzyctl.tuning.ranges import SearchRanges, settings_for
-from fuzzyctl.tuning.rivals import SURVEYOR
-from fuzzyctl.tuning.search import Tuner
+from fuzzyctl.tuning.search import SURVEYOR, Found, Tuner
+from fuzzyctl.tuning.stages import Stage
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
 
@@ -58,36 +59,41 @@ def coding(
     return Coding(_SEARCHED[kind], [*shared, *own], build, [{**defaults, **start} for start in starts])
 
 
-def tune_block(
-    tuner: Tuner,
-    target: Target,
-    ranges: SearchRanges,
-    budgets: Mapping[str, int],
-) -> None:
+def stages(target: Target, budget: Callable[[str], int]) -> list[Stage]:
     """The block's PI and from it its PID, with the budgets of our own, which they also start from."""
-    own_pi, own_pid = tuner.values("pi"), tuner.values("pid")
-    starts: list[Values] = [
-        {**own, "gain": share * own["gain"]} for own in (own_pi, own_pid) for share in (1, 0.6, 0.3)
+    pi, pid = _SEARCHED.values()
+    return [
+        Stage(pi, partial(_search, target, "pi"), budget("pi"), starts=("pi", "pid")),
+        Stage(pid, partial(_search, target, "pid"), budget("pid"), starts=("pid", pi)),
     ]
-    for kind, budget in budgets.items():
-        choices = [{**each, **target.fixed} for each in target.block.variants(kind == "pid")]
-        variants = {", ".join(f"{name}={value}" for name, value in each.items()): each for each in choices}
-        codings = {label: [coding(target, kind, each, ranges, starts)] for label, each in variants.items()}
-        survey = math.ceil(_SURVEY_SHARE * budget)
-        tuner.tune_variants(codings, survey, _TRIAL_SHARE, SURVEYOR)
 
-        name = _SEARCHED[kind]
-        chosen = next(label for label, (each,) in codings.items() if each is tuner.best[name].coding)
-        make = partial(coding, target, kind, variants[chosen])
-        if survey < budget:
-            tuner.refine(tuner.best[name].coding, budget - survey)
-        ranges = tuner.widen(name, make, ranges, budget)
-        derivative_time = max(own_pid["lead time"] - own_pid["filter time"], 0.0)
-        starts = [
-            {**each, "derivative time": share * derivative_time}
-            for each in (tuner.values(name), own_pid)
-            for share in (0, 0.3, 1)
-        ]
+
+def _search(
+    target: Target, kind: str, tuner: Tuner, ranges: SearchRanges, budget: int, *earlier: Found
+) -> None:
+    """Survey the block's variants, and refine the best."""
+    name, starts = _SEARCHED[kind], _starts(kind, *(each.values for each in earlier))
+    makers = {}
+    for each in target.block.variants(kind == "pid"):
+        variant = {**each, **target.fixed}
+        label = ", ".join(f"{setting}={value}" for setting, value in variant.items())
+        makers[label] = partial(coding, target, kind, variant, starts=starts)
+    codings = {label: [make(ranges)] for label, make in makers.items()}
+    survey = math.ceil(_SURVEY_SHARE * budget)
+    tuner.tune_variants(codings, survey, _TRIAL_SHARE, SURVEYOR)
+
+    chosen = next(label for label, (each,) in codings.items() if each is tuner.best[name].coding)
+    if survey < budget:
+        tuner.refine(tuner.best[name].coding, budget - survey)
+    tuner.widen(name, makers[chosen], ranges, budget)
+
+
+def _starts(kind: str, own: Values, other: Values) -> list[Values]:
+    """The block's PI starts from our PI and PID with less gain, and its PID from our PID and its own PI."""
+    if kind == "pi":
+        return [{**each, "gain": share * each["gain"]} for each in (own, other) for share in (1, 0.6, 0.3)]
+    time = max(derivative_time(own), 0.0)
+    return [{**each, "derivative time": share * time} for each in (other, own) for share in (0, 0.3, 1)]
 
 
 def with_block(designs: Mapping[str, Tuned], target: Target, training: Training) -> dict[str, Tuned]:
@@ -104,7 +110,7 @@ def with_block(designs: Mapping[str, Tuned], target: Target, training: Training)
 
 
 def _rounded(tuned: Tuned, target: Target, training: Training) -> Tuned:
-    """The shortest settings that are as good."""
+    """The design with its settings rounded to the fewest digits that leave it as good."""
     requirements = training.requirements
     assert isinstance(tuned.controller, Block)
     for short in _shortened(tuned.controller, target, site_of(training.simulator.plant)):
@@ -133,4 +139,4 @@ def _shortened(block: Block, target: Target, site: Site) -> Iterator[Block]:
 def assessed(current: Controller, training: Training) -> Tuned:
     """The present tuning, held to the same limits on the same scenarios: a search of one candidate."""
     cost, reached = training.assess(current)
-    return Tuned(current, cost, 1, np.array([[1.0], [cost]]), reached)
+    return Tuned(current, cost, np.array([[1.0], [cost]]), reached)

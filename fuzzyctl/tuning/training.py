@@ -14,6 +14,7 @@ from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.constraints import checks_of
 from fuzzyctl.tuning.objective import Compiled, Objective
+from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.screening import Screened
 from optimizers import Task
 
@@ -35,8 +36,13 @@ class Training:
             simulator.plant, simulator.scenarios, limit <= THIN_NOMINAL, simulator.threads, limit
         )
 
+    @cached_property
+    def ranges(self) -> SearchRanges:
+        """The ranges of the genes that many designs share, before any is widened."""
+        return SearchRanges.of(self.simulator.plant, self.simulator.scenarios)
+
     def ceiling(self, baseline: Controller) -> np.ndarray | None:
-        """Where the requirements set no limit, peak sensitivities that are not thin or are the baseline's."""
+        """If no peak sensitivity is required, a limit for each plant: the thin one, or `baseline`'s."""
         return None if self.requirements.sensitivity else np.fmax(self.sensitivity.of(baseline), THIN_DRAWN)
 
     def task(
@@ -47,7 +53,7 @@ class Training:
         return _task(coding, self._objective(coding, limit, None), starts)
 
     def search(self, coding: Coding, starts: np.ndarray, rival: np.ndarray | None) -> Task:
-        """That task for a single search, which is quicker. See `Objective` for `rival`."""
+        """Like `task`, but quicker, and good for one search only. See `Screened`, and `Objective.rival`."""
         objective = self._objective(coding, self.requirements.sensitivity, rival)
         return _task(coding, Screened(objective) if objective.limit else objective, starts)
 

@@ -1,25 +1,22 @@
 """`tune`: from a plant to tuned controllers and a verdict."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack
-from dataclasses import replace
 
 from fuzzyctl import files
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.checks import check_count, check_number
-from fuzzyctl.errors import FuzzyctlWarning, InputError
+from fuzzyctl.errors import InputError
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import WORTH
-from fuzzyctl.judging.tuned import BEST
 from fuzzyctl.results.keeping import keep
 from fuzzyctl.results.result import Result
 from fuzzyctl.simulation.arguments import PlantLike, as_plant
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import effort
-from fuzzyctl.tuning.front import LIMITS, trace_front
+from fuzzyctl.tuning.front import LIMITS, with_front
 from fuzzyctl.tuning.obstacles import obstacles
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import Plan
@@ -31,7 +28,6 @@ from optimizers.executors import open_executor
 from plants import Duty
 
 _INTERRUPTED = "the search was interrupted: these are the best designs found so far, and some may be missing."
-_FRONT_INTERRUPTED = "the front was interrupted, so some of its levels are missing. The verdict is complete."
 _ENOUGH = 3000
 _UNDERTUNED = (
     f"with under {_ENOUGH:,} evaluations the PID may not be fully tuned, which can flatter the fuzzy designs "
@@ -192,33 +188,23 @@ def tune(
         notes = [_INTERRUPTED] if interrupted else obstacles(plan, judged, seed, report)
         spent = sum(design.evaluations or 0 for design in judged.designs.values())
         method = {"optimizer": plan.optimizer, "runs": str(finished), "evaluations a run": f"{spent:,}"}
-        result = Result.of(judged, method | plan.describe(), notes + _doubts(plan, judged), interrupted)
+        notes += _doubts(plan, judged)
+        result = Result.of(judged, method | plan.describe(), notes, interrupted, eased=plan.eased)
         if front and not interrupted:
-            result = _with_front(result, runner, report, interim or (lambda result: None))
+            result = with_front(result, runner, report, interim)
     if out is not None:
         keep(result, out, force)
     return result
 
 
-def _with_front(
-    result: Result, runner: Runner, progress: Progress, interim: Callable[[Result], object]
-) -> Result:
-    levels, interrupted = trace_front(
-        runner, result, progress, lambda levels: interim(replace(result, front=levels))
-    )
-    if not interrupted:
-        return replace(result, front=levels)
-    warnings.warn(_FRONT_INTERRUPTED, FuzzyctlWarning, stacklevel=3)
-    return replace(result, front=levels, interrupted=True, warnings=(*result.warnings, _FRONT_INTERRUPTED))
-
-
 def _doubts(plan: Plan, judged: Comparison) -> list[str]:
-    """What limits the trust in a run's verdict."""
+    """Warnings of what limits the trust in a run's verdict."""
     notes = [_UNDERTUNED] if plan.for_deployment and plan.budget("pid") < _ENOUGH else []
     if plan.eased and (limit := plan.requirements.sensitivity):
         notes.append(
             f"no PID reaches a peak sensitivity of 2 on this plant's family, so every design is held to "
-            f"{limit:g}, {BEST}. A shorter dt, or less dead time or uncertainty, would allow less."
+            f"{limit:g}, about the best that a PID reaches. A shorter dt, or less dead time or uncertainty, "
+            "would allow less."
         )
     for name, design in judged.designs.items():
         if design.tuned and design.tuned.on_bounds:

@@ -10,7 +10,7 @@ import fuzzyctl
 import plants
 from fuzzyctl import PID
 from fuzzyctl.laws import State
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.structures import Structure
 from tests.fuzzyctl.export.compiled import closed_loop, in_python
@@ -49,9 +49,9 @@ class Smith(PID):
 
 def variants(ranges, options, tuned_pi):
     def build(values):
-        return Smith(name="smith", **baselines.pid_settings(ranges, values))
+        return Smith(name="smith", **pids.pid_settings(ranges, values))
 
-    return {"": [Coding("smith", ranges.genes(*baselines.PI_GENES), build, [tuned_pi])]}
+    return {"": [Coding("smith", ranges.genes(*pids.PI_GENES), build, [tuned_pi])]}
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.studies.type2 import rivals
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.planning import robust
@@ -81,7 +81,7 @@ class Crossed:
         plan = robust(Plan(model, _scenarios(model, "picking", TRAINING, 0), requirements=Requirements()))
         training, ranges = plan.training(), SearchRanges.of(model, plan.scenarios)
         tuner = Tuner(training, SURVEYOR, plan.population, _PI_EVALUATIONS, 0, None)
-        tuner.tune([baselines.pi(ranges)], _PI_EVALUATIONS, SURVEYOR)
+        tuner.tune([pids.pi(ranges)], _PI_EVALUATIONS, SURVEYOR)
         return training, rivals.codings(ranges, self.sets, tuner.values("pi"))
 
     def training(self, plant: Plant, seed: int) -> Sequence[Scenario]:

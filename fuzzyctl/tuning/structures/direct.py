@@ -13,7 +13,7 @@ import numpy as np
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws import Controller, FuzzyController
 from fuzzyctl.laws.direct import slopes
-from fuzzyctl.tuning import baselines, partition
+from fuzzyctl.tuning import partition, pids
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.partition import Partition
@@ -33,7 +33,7 @@ def _widest_scale(tuned: Values) -> float:
 def gain_genes(structure: str, scales: SearchRanges, tuned: Values) -> list[Gene]:
     """The genes of the gains and the filter. The error scale is the error at full input, in spans."""
     genes = [
-        *scales.genes("gain", *baselines.RATE_GENES),
+        *scales.genes("gain", *pids.RATE_GENES),
         Gene("error scale", 0.02, _widest_scale(tuned), knee=0),
     ]
     integral, derivative, tracking = scales.genes("integral time", "derivative time", "tracking")
@@ -54,7 +54,7 @@ def gain_genes(structure: str, scales: SearchRanges, tuned: Values) -> list[Gene
 def gain_starts(structure: str, scales: SearchRanges, tuned: Values) -> list[dict[str, float]]:
     """Values of `gain_genes` that come close to the tuned baseline, at several error scales."""
     if structure != "pi-type":
-        tuned = {**tuned, "derivative time": max(baselines.derivative_time(tuned), 0.0)}
+        tuned = {**tuned, "derivative time": max(pids.derivative_time(tuned), 0.0)}
     if structure == "pi-type":
         forms = [{**tuned, "filter time": 0.0, "rate weight": tuned["setpoint weight"]}]
     elif structure == "pd-type":

@@ -14,7 +14,7 @@ from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.inference import infer
 from fuzzyctl.laws import Controller, ScheduledPID
 from fuzzyctl.laws.pid import RULE_INPUTS
-from fuzzyctl.tuning import baselines, partition
+from fuzzyctl.tuning import partition, pids
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.partition import Partition
@@ -110,9 +110,9 @@ def coding(
     low, high = plant.input_range if rule_input == "integral" else ranges.outputs
     tables = [FactorTable(gain, options, by_rate) for gain in ("kp", "ki", "kd")[: len(baseline)]]
 
-    shared = baselines.PID_GENES if baseline == "pid" else baselines.PI_GENES + baselines.RATE_GENES
+    shared = pids.PID_GENES if baseline == "pid" else pids.PI_GENES + pids.RATE_GENES
     genes = [*ranges.genes(*shared, *ranges.aids), Gene("error scale", 0.003, 2, knee=0)]
-    genes += [gene for gene in baselines.SCHEDULE_GENES if gene.name in tuned]
+    genes += [gene for gene in pids.SCHEDULE_GENES if gene.name in tuned]
     # The rate's scale is the change of output, in spans, that it would make in one response time. Rules
     # that do not see the rate see the error as it will be after the look-ahead, in response times.
     genes += [Gene("rate scale", 0.01, 10, knee=0) if by_rate else Gene("look-ahead", 0, 4, knee=0.05)]
@@ -147,7 +147,7 @@ def coding(
         response, ahead = plant.response_time / plant.dt, values.get("look-ahead", 0.0)
         reach = values["rate scale"] * ranges.span / response if by_rate else (high - low) / 2
         system, share = rules(values)
-        settings = baselines.pid_settings(ranges, values)
+        settings = pids.pid_settings(ranges, values)
         settings |= {gain: share * settings[gain] for gain in ("kp", "ki", "kd")}
         # What a setpoint step has withheld goes with the gain at rest, and is to stay as it was.
         settings["setpoint_weight"] = 1 - (1 - settings["setpoint_weight"]) / share
@@ -214,5 +214,5 @@ def variants(
 
 STRUCTURES = {
     "scheduled-pi": Structure("pi", partial(variants, "pi"), evaluations=10_000),
-    "scheduled-pid": Structure(baselines.GAIN_SCHEDULE, partial(variants, "pid"), evaluations=24_000),
+    "scheduled-pid": Structure(pids.GAIN_SCHEDULE, partial(variants, "pid"), evaluations=24_000),
 }

@@ -6,7 +6,7 @@ import pytest
 import fuzzyctl
 import plants
 from fuzzyctl.fuzzy.survey import probes
-from fuzzyctl.tuning import baselines, imported
+from fuzzyctl.tuning import imported, pids
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
 from tests.fuzzyctl.fuzzy.specimens import SAMPLES, random_system
@@ -35,7 +35,7 @@ def test_the_first_start_is_the_baseline_and_no_genes_turn_a_gain_round(kind):
     codings = imported.codings(system, structure, ranges, Options(), PID)
     flat, plain = (
         codings[0].controller(codings[0].shares(codings[0].starts[0])),
-        baselines.pid_settings(ranges, PID),
+        pids.pid_settings(ranges, PID),
     )
     expected = plain["kp"], plain["ki"], plain["kd"] if structure == "fuzzy-pid" else 0
     assert flat.gains(3.0, -0.1, 0, 0) == pytest.approx(expected)

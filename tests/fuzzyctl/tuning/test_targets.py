@@ -14,6 +14,7 @@ from fuzzyctl.tuning.plan import FilePlan
 from fuzzyctl.tuning.present import fitted
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import Tuner
+from fuzzyctl.tuning.stages import run_stages
 from tests import designs as specimens
 from tests.fuzzyctl.blocks import libraries, rig
 from tests.fuzzyctl.tuning.test_duties import plan_for
@@ -99,7 +100,7 @@ def test_fixed_settings_stay_and_rounding_keeps_the_limits():
     target = Target.named("siemens-pid-compact PWeighting=0.5")
     plan = replace(plan_for(rig.plant("cooler"), evaluations=600, duty="steps", overshoot=3), target=target)
     tuner = Tuner(plan.training(), plan.optimizer, plan.population, plan.total, 0, None)
-    tuning.tune_block(tuner, target, plan.tune_pid(tuner), plan.block_budgets)
+    run_stages(plan.stages()[:4], tuner)
     designs = plan.designs(tuner)
     assert list(designs) == ["pi", "pid", "own-pid"]
     for name in ("pi", "pid"):

@@ -1,4 +1,4 @@
-"""The PI, the PID and the gain schedule that fuzzy designs must beat, with every constant a gene."""
+"""The codings of the PI, the PID and the gain schedule, in which every constant is a gene."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,7 +29,7 @@ SCHEDULE_GENES = [
 
 
 def derivative_time(values: Values) -> Number:
-    """The lead less the filter's lag.
+    """The derivative time: the lead time less the filter time.
 
     It may be negative, so that proportional action sees only the filtered error. A PID can then
     smooth a noisy measurement as a pi-type design can, which would otherwise win by its filter alone.
@@ -70,7 +70,7 @@ def _coding(name: str, ranges: SearchRanges, genes: Sequence[Gene], starts: Sequ
     )
 
 
-def pi(ranges: SearchRanges, also: Sequence[Values] = ()) -> Coding:
+def pi(ranges: SearchRanges) -> Coding:
     """The PI, starting among others from cautious and bold shares of the ultimate gain."""
     gain, period = ranges.ultimate_gain[0], ranges.ultimate_period[1]
     starts = [
@@ -79,11 +79,11 @@ def pi(ranges: SearchRanges, also: Sequence[Values] = ()) -> Coding:
         for periods in (0.2, 1, 5)
         for b, tracking in ((0.7, 0.3), (1.0, min(1 / (periods * period), 1.0)))
     ]
-    return _coding("pi", ranges, ranges.genes(*PI_GENES), [*also, *starts])
+    return _coding("pi", ranges, ranges.genes(*PI_GENES), starts)
 
 
 def pid(ranges: SearchRanges, tuned_pi: Values, also: Sequence[Values] = ()) -> Coding:
-    """The PID. It starts from the tuned PI, so it never trains worse."""
+    """The PID. It starts from `also` and from the tuned PI, so it never trains worse than that."""
     period = ranges.ultimate_period[1]
     starts = [
         {**tuned_pi, "gain": more * tuned_pi["gain"], "rate weight": weight}
@@ -95,7 +95,7 @@ def pid(ranges: SearchRanges, tuned_pi: Values, also: Sequence[Values] = ()) -> 
     return _coding("pid", ranges, ranges.genes(*PID_GENES), [*also, *starts])
 
 
-def gain_schedule(ranges: SearchRanges, tuned_pid: Values, also: Sequence[Values] = ()) -> Coding:
+def gain_schedule(ranges: SearchRanges, tuned_pid: Values) -> Coding:
     """The PID with its gain and its times scheduled on the measurement. It starts from the tuned PID, as
     it is and with a gain that follows the plant's ultimate gain."""
     flat = {**tuned_pid, **{gene.name: 1.0 for gene in SCHEDULE_GENES}}
@@ -107,7 +107,7 @@ def gain_schedule(ranges: SearchRanges, tuned_pid: Values, also: Sequence[Values
         middle = factors[LEVELS // 2]
         own = {f"gain at {n}": factor / middle for n, factor in enumerate(factors)}
         starts.append(flat | own | {"gain": tuned_pid["gain"] * middle})
-    return _coding(GAIN_SCHEDULE, ranges, [*ranges.genes(*PID_GENES), *SCHEDULE_GENES], [*also, *starts])
+    return _coding(GAIN_SCHEDULE, ranges, [*ranges.genes(*PID_GENES), *SCHEDULE_GENES], starts)
 
 
 def pi_variants(ranges: SearchRanges) -> dict[str, tuple[Coding]]:
