@@ -21,7 +21,7 @@ _HOMES = {
     "fuzzyctl.results.reopening": ("SavedRun", "open_run"),
     "fuzzyctl.results.exploring": ("Conditions", "Explorer"),
     "fuzzyctl.simulation.firing": ("Firing", "firing"),
-    "fuzzyctl.studies.type2.running": ("type2",),
+    "fuzzyctl.studies.type2.runner": ("type2",),
     "fuzzyctl.plugins": ("register",),
     "fuzzyctl.simulation.response": ("Response",),
     "fuzzyctl.analysis.margins": ("Margins", "margins"),

@@ -47,12 +47,15 @@ def write(path: PathLike, content: str | bytes, force: bool = False) -> Path:
     return path
 
 
-def check_folder(folder: PathLike, force: bool = False) -> Path:
-    """Refuse a folder that cannot or may not take results. Call it before long work, not after."""
-    folder = Path(folder)
+def check_folder(out: PathLike | None, force: bool = False) -> Path:
+    """Refuse a folder that cannot or may not take results. Call it before long work, not after.
+
+    None stands for a new folder in the current one.
+    """
+    folder = Path(out or ".")
     with _writing(folder):
         _try_writing(folder / _scratch_name())
-        if not force and folder.is_dir() and any(folder.iterdir()):
+        if out is not None and not force and folder.is_dir() and any(folder.iterdir()):
             raise WriteError(
                 f"{folder} is not empty. Choose another `out=`, or pass `force=True` to write into it."
             )
@@ -61,9 +64,9 @@ def check_folder(folder: PathLike, force: bool = False) -> Path:
 
 def results_folder(out: PathLike | None, stem: str, force: bool = False) -> Path:
     """Make the folder for a command's results: `out`, or else the next free `<stem>-001`."""
+    folder = check_folder(out, force)
     if out is None:
-        return _numbered_folder(Path(), stem)
-    folder = check_folder(out or ".", force)
+        return _numbered_folder(folder, stem)
     with _writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
     return folder

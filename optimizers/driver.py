@@ -73,10 +73,7 @@ def minimize(
         raise OptimizerError(f"progress must be a function of one argument, not {progress!r}.")
     algorithm = find(optimizer)
     evaluations = whole_number("evaluations", evaluations, max(1, *(len(task.start) for task in listed)))
-    population = whole_number("population", population, 2, LARGEST_POPULATION)
-    if transferred is None:
-        transferred = round(0.4 * population)
-    transferred = whole_number("transferred", transferred, 0, population)
+    population, transferred = population_sizes(population, transferred)
     seed = whole_number("seed", seed, 0)
     search = Search(listed, evaluations, population, transferred, seed, matching, progress)
 
@@ -94,3 +91,10 @@ def minimize(
             "Start each task with search.begin(task)."
         )
     return result()
+
+
+def population_sizes(population: int, transferred: int | None) -> tuple[int, int]:
+    """The checked population, and how many of it MTGA transfers."""
+    population = whole_number("population", population, 2, LARGEST_POPULATION)
+    count = round(0.4 * population) if transferred is None else transferred
+    return population, whole_number("transferred", count, 0, population)

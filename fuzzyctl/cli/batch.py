@@ -21,24 +21,14 @@ def command(
     json: common.JsonFlag = False,
 ) -> None:
     """Tune the 133 processes of the Åström-Hägglund batch, given only their input and setpoint ranges."""
-    from fuzzyctl import files
     from fuzzyctl.studies import batch
+    from fuzzyctl.studies.store import Store
 
-    names, structures = batch.select(common.names(processes), every), common.names(structure)
-    files.check_folder(out or ".", force or out is None)
-    settings, folder = {"structures": structures, "evaluations": evaluations, "seed": seed}, None
-    rows: list[dict] = []
+    plan = batch.BatchPlan(common.names(processes), every, common.names(structure), evaluations, seed)
+    store = Store(plan, out, force)
     with common.progress_bar() as update:
-        for name in names:
-            update(name, len(rows) / len(names))
-            rows.append(batch.tune_process(name, structures, evaluations, seed))
-            # Saved as it grows, so that an interruption loses one process at most.
-            folder, document = (
-                folder or files.results_folder(out, "batch", force),
-                batch.summarise(rows, settings),
-            )
-            path = folder / "batch.json"
-            files.deliver({path: files.to_json(document)}, force=True)
+        document = batch.run(plan, store, update)
+    rows = document["processes"]
     if json:
         common.emit(document)
         return
@@ -54,4 +44,4 @@ def command(
     for row in rows:
         if failed := [name for name, design in row["designs"].items() if not design["holds"]]:
             common.say(f"{row['process']}: not stable and free of offset throughout with {', '.join(failed)}")
-    common.note(f"Every process is in {path}.")
+    common.note(f"Every process is in {store.folder / batch.RESULT}.")

@@ -63,8 +63,9 @@ def command(
 ) -> None:
     """Compare optimizers on the paper's benchmark problems or on COCO's, and write tables and a report."""
     from fuzzyctl.studies import coco
-    from fuzzyctl.studies.benchmark import Plan, run, tables
-    from fuzzyctl.studies.store import REPORT, Store
+    from fuzzyctl.studies.benchmark import BenchmarkPlan, run, tables
+    from fuzzyctl.studies.benchmark.common import REPORT
+    from fuzzyctl.studies.store import Store
     from optimizers.executors import open_executor
     from optimizers.suites import SUITES
 
@@ -115,10 +116,10 @@ def command(
         return result, store.folder
 
     if suite == "coco":
-        result, folder = carry_out(coco.Plan(**settings, **for_coco), coco.run)
+        result, folder = carry_out(coco.CocoPlan(**settings, **for_coco), coco.run)
         shown, findings = [result.table()], result.findings()
     else:
-        plan = Plan(suite, **settings, **for_pairs)
+        plan = BenchmarkPlan(suite, **settings, **for_pairs)
         result, folder = carry_out(plan, run, plan.provenance)
         shown = [
             *(tables.problem_table(result, problem) for problem in plan.problems),

@@ -42,7 +42,7 @@ def command(
     from fuzzyctl.simulation.arguments import names_for
     from plants import load
 
-    files.check_folder(out or ".", force or out is None)
+    files.check_folder(out, force)
     model = load(plant)
     named = dict(zip(names_for(controllers), read(controllers, model, structure, gains), strict=True))
     result = compare(named, model, duty=duty, worth=worth, seed=seed, cost=cost, aggregate=aggregate)

@@ -47,7 +47,7 @@ def command(
     if out is not None:
         _check_targets(log, out, force)
     else:
-        files.check_folder(".", force=True)
+        files.check_folder(None)
 
     from plants.identification import identify
 

@@ -86,7 +86,7 @@ def command(
     from fuzzyctl.results.keeping import keep
     from plants import load
 
-    files.check_folder(out or ".", force or out is None)
+    files.check_folder(out, force)
     model = load(plant)
     shown: list[bool] = []
 

@@ -22,15 +22,15 @@ def command(
     json: common.JsonFlag = False,
 ) -> None:
     """Find out whether type-2 sets help on a plant, against type-1 rivals of equal size and margins."""
-    from fuzzyctl.studies.type2.folder import Folder
-    from fuzzyctl.studies.type2.running import type2
+    from fuzzyctl.studies.store import Store
+    from fuzzyctl.studies.type2.runner import PICTURE, Type2Plan, type2
     from optimizers.executors import open_executor
     from plants import load
 
     model = load(plant)
     with open_executor(scheduler) as executor, common.progress_bar() as update:
-        folder = Folder(out, force, model, evaluations, seed)
-        common.note(f"Each run is saved as it ends. To resume, pass --out {folder.path}.")
+        store = Store(Type2Plan(model, evaluations, seed), out, force)
+        common.note(f"Each run is saved as it ends. To resume, pass --out {store.folder}.")
         result = type2(
             model,
             runs=runs,
@@ -38,12 +38,12 @@ def command(
             seed=seed,
             executor=executor,
             progress=update,
-            out=folder,
+            out=store,
         )
     if json:
-        common.emit({**result.to_dict(), "folder": folder.path})
+        common.emit({**result.to_dict(), "folder": store.folder})
     else:
         common.say(f"\nType-2's cost over each type-1 rival's, with 95 % intervals over {runs} seeds.")
         common.show_table(*result.table())
         common.say("\n" + common.wrapped(result.verdict))
-    common.note(f"\nThe picture is {folder.path / 'type2.png'}.")
+    common.note(f"\nThe picture is {store.folder / PICTURE}.")

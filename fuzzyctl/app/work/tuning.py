@@ -124,7 +124,7 @@ class TuningStep:
             if view.plant is None:
                 raise InputError("there is no plant yet. Finish the first step.")
             checked(form, view.plant, profile)
-            files.check_folder(".", force=True)
+            files.check_folder(None)
             given = keywords(form, profile)
             arguments = dict(given)
             if "current" in given:  # as text it could name a file

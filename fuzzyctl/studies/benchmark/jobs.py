@@ -1,17 +1,16 @@
-"""One run: the unit that is sent to a worker, and saved when it comes back."""
+"""One run of an optimizer on a pair of tasks."""
 
-import hashlib
-import json
 import time
-import zlib
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION, Entrant
-from fuzzyctl.studies.benchmark.plan import Plan
-from optimizers import Task, minimize
+from fuzzyctl.studies.benchmark.common import CommonJob, digest
+from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION
+from fuzzyctl.studies.benchmark.plan import BenchmarkPlan
+from optimizers import Task
 from optimizers.linear import one_thread
 from optimizers.population import Floats, Indices
 
@@ -28,28 +27,36 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """All that a worker needs. Two jobs with the same `key` give the same result."""
+class BenchmarkJob(CommonJob):
+    """The run with this `number`, counted from 0, on the problem's two `tasks`."""
 
-    entrant: Entrant
-    problem: int
     number: int
     tasks: tuple[Task, Task]
-    evaluations: int
-    seed: int
-    key: str
 
-    @property
-    def facts(self) -> dict[str, Any]:
-        """What its saved run says of it."""
-        return {"problem": self.problem, "run": self.number + 1, "seed": self.seed}
+    def carry_out(self) -> Run:
+        """Minimise the two tasks, and note their best costs at the checkpoints."""
+        algorithm = self.entrant.algorithm()
+        with one_thread():
+            began = time.thread_time()
+            result = self.minimize(self.tasks, algorithm)
+            seconds = time.thread_time() - began
+        marks = checkpoints(self.evaluations)
+        curves = [
+            np.append(np.nan, task.history.cost)[np.searchsorted(task.history.total, marks, side="right")]
+            for task in result.tasks
+        ]
+        return Run(np.array(curves), [task.evaluations for task in result.tasks], seconds)
 
-    def restore(self, document: dict[str, Any]) -> Run | None:
-        """The run in a saved document, or None if it cannot be this job's."""
-        curves = np.array(document["curves"], dtype=float).reshape(2, CHECKPOINTS)
-        first, second = map(int, document["evaluations"])
-        run = Run(curves, [first, second], float(document["seconds"]))
-        return run if np.isfinite([*curves[:, -1], run.seconds]).all() else None
+    def record(self, run: Run) -> dict[str, Any]:
+        """The run as plain data."""
+        return {"run": self.number + 1} | super().record(run)
+
+    def restore(self, record: dict[str, Any]) -> Run | None:
+        """The run from its record, or None if it cannot be this job's."""
+        curves = np.array(record["curves"], dtype=float).reshape(2, CHECKPOINTS)
+        first, second = map(int, record["evaluations"])
+        run = Run(curves, [first, second], float(record["seconds"]))
+        return run if self.can_reuse(record) and np.isfinite([*curves[:, -1], run.seconds]).all() else None
 
 
 def checkpoints(evaluations: int) -> Indices:
@@ -57,43 +64,16 @@ def checkpoints(evaluations: int) -> Indices:
     return 2 * evaluations * np.arange(1, CHECKPOINTS + 1) // CHECKPOINTS
 
 
-def list_jobs(plan: Plan) -> list[Job]:
+def list_jobs(plan: BenchmarkPlan) -> list[BenchmarkJob]:
     """The plan's jobs. Optimizers alternate, so that a change in the machine's load affects all alike."""
-    jobs, release = [], OPTIMIZERS_VERSION
+    jobs = []
     fingerprints = {problem: _fingerprint(tasks) for problem, tasks in plan.tasks.items()}
-    for number in range(plan.runs):
-        for problem, tasks in plan.tasks.items():
-            for entrant in plan.entrants:
-                # Each optimizer has seeds of its own, as the rank tests assume independent samples.
-                entropy = [plan.seed, problem, number, zlib.crc32(entrant.label.encode())]
-                seed = int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0])
-                facts = [release, entrant.identity, entrant.population, entrant.transferred, plan.evaluations]
-                recipe = json.dumps([*facts, seed, fingerprints[problem]])
-                key = hashlib.sha256(recipe.encode()).hexdigest()[:20]
-                jobs.append(Job(entrant, problem, number, tasks, plan.evaluations, seed, key))
+    for number, problem, entrant in product(range(plan.runs), plan.problems, plan.entrants):
+        seed = plan.seed_of(entrant, problem, number)
+        optimizer = OPTIMIZERS_VERSION, entrant.identity, entrant.population, entrant.transferred
+        name = digest([*optimizer, plan.evaluations, seed, fingerprints[problem]])
+        jobs.append(BenchmarkJob(name, entrant, problem, plan.evaluations, seed, number, plan.tasks[problem]))
     return jobs
-
-
-def carry_out(job: Job) -> Run:
-    """Do one run."""
-    entrant, algorithm = job.entrant, job.entrant.algorithm()
-    with one_thread():
-        began = time.thread_time()
-        result = minimize(
-            job.tasks,
-            algorithm,
-            evaluations=job.evaluations,
-            population=entrant.population,
-            transferred=entrant.transferred,
-            seed=job.seed,
-        )
-        seconds = time.thread_time() - began
-    marks = checkpoints(job.evaluations)
-    curves = [
-        np.append(np.nan, task.history.cost)[np.searchsorted(task.history.total, marks, side="right")]
-        for task in result.tasks
-    ]
-    return Run(np.array(curves), [task.evaluations for task in result.tasks], seconds)
 
 
 def _fingerprint(tasks: tuple[Task, Task]) -> list[str]:

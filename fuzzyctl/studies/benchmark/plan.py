@@ -6,9 +6,10 @@ from typing import Any
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.files import PathLike
 from fuzzyctl.studies.benchmark import published
+from fuzzyctl.studies.benchmark.common import CommonPlan, distinct, listed, sorted_numbers
 from fuzzyctl.studies.benchmark.entrants import Entrant
 from optimizers.algorithms import Algorithm
-from optimizers.driver import LARGEST_POPULATION
+from optimizers.driver import population_sizes
 from optimizers.errors import whole_number
 from optimizers.suites import PROBLEMS, problem
 
@@ -16,7 +17,7 @@ ABLATION = ("soea", "mtga-self", "mtga")
 MOST_RUNS = 10_000
 
 
-class Plan:
+class BenchmarkPlan(CommonPlan):
     """The optimizers, problems and settings of a benchmark. The defaults are the paper's.
 
     Parameters
@@ -41,7 +42,7 @@ class Plan:
 
     Examples
     --------
-    >>> [entrant.label for entrant in Plan(sweep={"transferred": [10, 40]}).entrants]
+    >>> [entrant.label for entrant in BenchmarkPlan(sweep={"transferred": [10, 40]}).entrants]
     ['mtga', 'mtga(transferred=10)']
     """
 
@@ -61,16 +62,14 @@ class Plan:
         sweep: Mapping[str, Iterable[int]] | None = None,
         ablation: bool = False,
     ) -> None:
+        super().__init__(seed, evaluations, population, transferred)
         self.suite, self.official = str(suite).strip().lower(), data is not None
-        self.runs, self.seed = whole_number("runs", runs, 1, MOST_RUNS), whole_number("seed", seed, 0)
-        self.evaluations = whole_number("evaluations", evaluations, 1, 10**12)
+        self.runs = whole_number("runs", runs, 1, MOST_RUNS)
         self.rotations = whole_number("rotations", rotations, 0)
-        self.population, self.transferred = sizes(population, transferred)
-        numbers = PROBLEMS if problems is None else problems
-        self.problems = sorted({whole_number("a problem", number, 1, len(PROBLEMS)) for number in numbers})
+        self.problems = sorted_numbers("a problem", PROBLEMS if problems is None else problems, len(PROBLEMS))
         if optimizers is None:
             optimizers = () if sweep or ablation else (*published.OPTIMIZERS, "hybrid")
-        chosen = [optimizers] if isinstance(optimizers, str) or callable(optimizers) else list(optimizers)
+        chosen = listed(optimizers)
         if ablation or sweep:
             chosen.extend(ABLATION if ablation else ["mtga"])
         entrants = [Entrant.of(optimizer, self.population, self.transferred) for optimizer in chosen]
@@ -82,11 +81,6 @@ class Plan:
                 "a benchmark needs at least one optimizer and one problem. Name them, or give no list."
             )
         self.tasks = {number: problem(self.suite, number, data, rotations) for number in self.problems}
-
-    @property
-    def labels(self) -> list[str]:
-        """The entrants' names, in order."""
-        return [entrant.label for entrant in self.entrants]
 
     @property
     def as_published(self) -> bool:
@@ -116,23 +110,8 @@ class Plan:
             raise unknown("setting to sweep", setting, ("transferred", "population"))
         variants = []
         for value in values:
-            pair = sizes(value, transferred) if setting == "population" else sizes(self.population, value)
+            given = (value, transferred) if setting == "population" else (self.population, value)
+            pair = population_sizes(*given)
             if pair != (self.population, self.transferred):
                 variants.append(Entrant(f"mtga({setting}={int(value)})", "mtga", *pair, swept=setting))
         return variants
-
-
-def sizes(population: int, transferred: int | None) -> tuple[int, int]:
-    """The checked population, and how many of it MTGA transfers."""
-    population = whole_number("population", population, 2, LARGEST_POPULATION)
-    count = round(0.4 * population) if transferred is None else transferred
-    return population, whole_number("transferred", count, 0, population)
-
-
-def distinct(entrants: list[Entrant]) -> list[Entrant]:
-    """Each entrant once. Two different ones may not share a label."""
-    kept: dict[str, Entrant] = {}
-    for entrant in entrants:
-        if kept.setdefault(entrant.label, entrant) != entrant:
-            raise InputError(f"two different optimizers are both called {entrant.label!r}. Rename one.")
-    return list(kept.values())

@@ -71,7 +71,7 @@ def plot_sweep(result: Statistics, setting: str, ax: Axes | None = None) -> Axes
     """MTGA's score against its ``"transferred"`` count or its ``"population"``."""
     entrants = result.plan.entrants
     if not any(entrant.swept == setting for entrant in entrants):
-        raise InputError(f"this benchmark did not sweep {setting!r}. Give Plan a sweep of it.")
+        raise InputError(f"this benchmark did not sweep {setting!r}. Give BenchmarkPlan a sweep of it.")
     values, rows = zip(
         *sorted(
             (getattr(e, setting), k)

@@ -1,11 +1,9 @@
 """A finished benchmark, and its documents."""
 
-import csv
-import io
 from itertools import combinations
 from typing import Any
 
-from fuzzyctl.files import csv_text
+from fuzzyctl.studies.benchmark.common import as_csv
 from fuzzyctl.studies.benchmark.statistics import Statistics
 from fuzzyctl.studies.store import FORMAT_VERSION
 from optimizers.population import Floats
@@ -16,7 +14,7 @@ class Benchmark(Statistics):
 
     Attributes
     ----------
-    plan : Plan
+    plan : BenchmarkPlan
     curves : array (..., 2 tasks, checkpoints)
         The best cost at each of `fuzzyctl.studies.benchmark.jobs.checkpoints`.
     evaluations : array (..., 2 tasks)
@@ -26,13 +24,7 @@ class Benchmark(Statistics):
 
     def to_csv(self) -> str:
         """`rows` as CSV."""
-        rows, text = self.rows(), io.StringIO()
-        writer = csv.DictWriter(text, [*rows[0], "format_version"], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(
-            row | {"optimizer": csv_text(row["optimizer"]), "format_version": FORMAT_VERSION} for row in rows
-        )
-        return text.getvalue()
+        return as_csv(self.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """The document of ``result.json``. Only its ``time`` differs between two runs of one plan."""

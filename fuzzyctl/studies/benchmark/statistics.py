@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyctl.studies.benchmark import published
-from fuzzyctl.studies.benchmark.plan import ABLATION, Plan
+from fuzzyctl.studies.benchmark.plan import ABLATION, BenchmarkPlan
 from optimizers.population import Floats, Indices
 from optimizers.scoring import friedman, performance_score, rank_sum
 
@@ -17,7 +17,7 @@ from optimizers.scoring import friedman, performance_score, rank_sum
 class Statistics:
     """The runs of a plan, with the attributes of `Benchmark`, and what can be concluded from them."""
 
-    plan: Plan
+    plan: BenchmarkPlan
     curves: Floats = field(repr=False)
     evaluations: Indices = field(repr=False)
     seconds: Floats = field(repr=False)

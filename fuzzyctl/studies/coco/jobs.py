@@ -1,20 +1,19 @@
 """One run on one instance of one function, and when it reached each target."""
 
-import hashlib
-import json
 import time
-import zlib
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION, Entrant
-from fuzzyctl.studies.coco.plan import PEER, Plan
-from optimizers import Task, minimize
+from fuzzyctl.studies.benchmark.common import CommonJob, digest
+from fuzzyctl.studies.benchmark.entrants import OPTIMIZERS_VERSION
+from fuzzyctl.studies.coco.plan import PEER, CocoPlan
+from optimizers import Task
 from optimizers.linear import one_thread
 from optimizers.population import Floats
 
@@ -32,27 +31,32 @@ class Run:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
-    """All that a worker needs. Two jobs with the same `key` give the same result."""
+class CocoJob(CommonJob):
+    """The run on one `instance` of a function."""
 
-    entrant: Entrant
-    problem: int
     instance: int
     dimension: int
-    evaluations: int
-    seed: int
-    key: str
 
-    @property
-    def facts(self) -> dict[str, Any]:
-        """What its saved run says of it."""
-        return {"problem": self.problem, "instance": self.instance, "seed": self.seed}
+    def carry_out(self) -> Run:
+        """Minimise the function until the budget is spent or the last target is reached."""
+        referee = Referee(self.problem, self.instance, self.dimension, self.evaluations)
+        began = time.thread_time()
+        with one_thread(), suppress(Finished):
+            if self.entrant.optimizer == PEER:
+                _pycma(referee, self.dimension, self.seed)
+            else:
+                self.minimize(Task(referee, [-BOUND] * self.dimension, BOUND), self.entrant.algorithm())
+        return Run(referee.hits, time.thread_time() - began)
 
-    def restore(self, document: dict[str, Any]) -> Run | None:
-        """The run in a saved document, or None if it cannot be this job's."""
-        run = Run([int(hit) for hit in document["hits"]], float(document["seconds"]))
+    def record(self, run: Run) -> dict[str, Any]:
+        """The run as plain data."""
+        return {"instance": self.instance} | super().record(run)
+
+    def restore(self, record: dict[str, Any]) -> Run | None:
+        """The run from its record, or None if it cannot be this job's."""
+        run = Run([int(hit) for hit in record["hits"]], float(record["seconds"]))
         sound = len(run.hits) <= len(TARGETS) and all(1 <= hit <= self.evaluations for hit in run.hits)
-        return run if sound and np.isfinite(run.seconds) else None
+        return run if self.can_reuse(record) and sound and np.isfinite(run.seconds) else None
 
 
 class Finished(Exception):
@@ -84,39 +88,16 @@ class Referee:
         return costs
 
 
-def list_jobs(plan: Plan) -> list[Job]:
+def list_jobs(plan: CocoPlan) -> list[CocoJob]:
     """The plan's jobs, by instance, then problem, then optimizer."""
     jobs = []
     releases = {label: version("cma") if label == PEER else OPTIMIZERS_VERSION for label in plan.labels}
-    for instance in plan.instances:
-        for problem in plan.problems:
-            for entrant in plan.entrants:
-                entropy = [plan.seed, problem, instance, zlib.crc32(entrant.label.encode())]
-                seed = int(np.random.SeedSequence(entropy).generate_state(1, np.uint64)[0])
-                settings = problem, instance, plan.dimension, plan.evaluations, seed
-                optimizer = releases[entrant.label], entrant.identity, entrant.population, entrant.transferred
-                key = hashlib.sha256(json.dumps([optimizer, settings]).encode()).hexdigest()[:20]
-                jobs.append(Job(entrant, *settings, key))
+    for instance, problem, entrant in product(plan.instances, plan.problems, plan.entrants):
+        seed = plan.seed_of(entrant, problem, instance)
+        optimizer = releases[entrant.label], entrant.identity, entrant.population, entrant.transferred
+        name = digest([optimizer, (problem, instance, plan.dimension, plan.evaluations, seed)])
+        jobs.append(CocoJob(name, entrant, problem, plan.evaluations, seed, instance, plan.dimension))
     return jobs
-
-
-def carry_out(job: Job) -> Run:
-    """Do one run."""
-    entrant, referee = job.entrant, Referee(job.problem, job.instance, job.dimension, job.evaluations)
-    began = time.thread_time()
-    with one_thread(), suppress(Finished):
-        if entrant.optimizer == PEER:
-            _pycma(referee, job.dimension, job.seed)
-        else:
-            minimize(
-                Task(referee, [-BOUND] * job.dimension, BOUND),
-                entrant.algorithm(),
-                evaluations=job.evaluations,
-                population=entrant.population,
-                transferred=entrant.transferred,
-                seed=job.seed,
-            )
-    return Run(referee.hits, time.thread_time() - began)
 
 
 def _pycma(referee: Referee, dimension: int, seed: int) -> None:

@@ -5,8 +5,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from fuzzyctl.errors import InputError
+from fuzzyctl.studies.benchmark.common import CommonPlan, distinct, listed, sorted_numbers
 from fuzzyctl.studies.benchmark.entrants import Entrant
-from fuzzyctl.studies.benchmark.plan import distinct, sizes
 from optimizers.algorithms import Algorithm
 from optimizers.errors import whole_number
 
@@ -19,7 +19,7 @@ DIMENSION, EVALUATIONS = 10, 30_000
 LARGEST_DIMENSION, LAST_INSTANCE = 40, 999
 
 
-class Plan:
+class CocoPlan(CommonPlan):
     """The optimizers, functions and settings of a COCO benchmark.
 
     Parameters
@@ -48,15 +48,13 @@ class Plan:
         population: int = 100,
         transferred: int | None = None,
     ) -> None:
-        self.problems = _numbers("a problem", FUNCTIONS if problems is None else problems, len(FUNCTIONS))
-        self.instances = _numbers("an instance", INSTANCES if instances is None else instances, LAST_INSTANCE)
+        super().__init__(seed, evaluations, population, transferred)
+        problems = FUNCTIONS if problems is None else problems
+        instances = INSTANCES if instances is None else instances
+        self.problems = sorted_numbers("a problem", problems, len(FUNCTIONS))
+        self.instances = sorted_numbers("an instance", instances, LAST_INSTANCE)
         self.dimension = whole_number("dimension", dimension, 2, LARGEST_DIMENSION)
-        self.seed = whole_number("seed", seed, 0)
-        self.evaluations = whole_number("evaluations", evaluations, 1, 10**12)
-        self.population, self.transferred = sizes(population, transferred)
-        if optimizers is None:
-            optimizers = ("hybrid", PEER)
-        chosen = [optimizers] if isinstance(optimizers, str) or callable(optimizers) else optimizers
+        chosen = ["hybrid", PEER] if optimizers is None else listed(optimizers)
         self.entrants = distinct([self._entrant(optimizer) for optimizer in chosen])
         if not (self.entrants and self.problems and self.instances):
             raise InputError(
@@ -65,11 +63,6 @@ class Plan:
         _require("cocoex", "coco-experiment")
         if PEER in self.labels:
             _require("cma", "cma")
-
-    @property
-    def labels(self) -> list[str]:
-        """The entrants' names, in order."""
-        return [entrant.label for entrant in self.entrants]
 
     def settings(self) -> dict[str, Any]:
         """The plan as plain data."""
@@ -80,10 +73,6 @@ class Plan:
         if isinstance(optimizer, str) and optimizer.strip().lower() == PEER:
             return Entrant(PEER, PEER, self.population, self.transferred)
         return Entrant.of(optimizer, self.population, self.transferred)
-
-
-def _numbers(what: str, numbers: Iterable[int], last: int) -> list[int]:
-    return sorted({whole_number(what, number, 1, last) for number in numbers})
 
 
 def _require(module: str, package: str) -> None:

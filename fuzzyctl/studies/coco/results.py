@@ -1,15 +1,13 @@
 """A finished COCO benchmark, and its tables."""
 
-import csv
-import io
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
-from fuzzyctl.files import csv_text
-from fuzzyctl.studies.coco.plan import PEER, Plan
+from fuzzyctl.studies.benchmark.common import as_csv
+from fuzzyctl.studies.coco.plan import PEER, CocoPlan
 from fuzzyctl.studies.store import FORMAT_VERSION
 from fuzzyctl.text_table import Table
 from optimizers.population import Floats
@@ -48,14 +46,14 @@ class Results:
 
     Attributes
     ----------
-    plan : Plan
+    plan : CocoPlan
     hits : array (..., 51 targets)
         The evaluation that first reached each target, or infinity.
     seconds : array (...)
         CPU time.
     """
 
-    plan: Plan
+    plan: CocoPlan
     hits: Floats
     seconds: Floats
 
@@ -115,12 +113,7 @@ class Results:
 
     def to_csv(self) -> str:
         """`rows` as CSV."""
-        rows, text = self.rows(), io.StringIO()
-        writer = csv.DictWriter(text, [*rows[0], "format_version"], lineterminator="\n")
-        writer.writeheader()
-        for row in rows:
-            writer.writerow(row | {"optimizer": csv_text(row["optimizer"]), "format_version": FORMAT_VERSION})
-        return text.getvalue()
+        return as_csv(self.rows())
 
     def to_dict(self) -> dict[str, Any]:
         """The document of ``result.json``. Only its ``time`` differs between two runs of one plan."""

@@ -1,28 +1,27 @@
-"""Carrying out a COCO plan on any executor, saving each run as it comes."""
+"""`run`: from a COCO benchmark's plan to its results."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
 
 import numpy as np
 
-from fuzzyctl.files import PathLike
-from fuzzyctl.studies.benchmark.runner import complete
-from fuzzyctl.studies.coco.jobs import TARGETS, carry_out, list_jobs
-from fuzzyctl.studies.coco.plan import Plan
+from fuzzyctl.files import PathLike, to_json
+from fuzzyctl.studies.benchmark.common import REPORT, RESULT, TABLE
+from fuzzyctl.studies.coco.jobs import TARGETS, list_jobs
+from fuzzyctl.studies.coco.plan import CocoPlan
 from fuzzyctl.studies.coco.results import Results
-from fuzzyctl.studies.store import Store
+from fuzzyctl.studies.store import Progress, Store, as_store, complete
 
 
 def run(
-    plan: Plan,
+    plan: CocoPlan,
     out: PathLike | Store | None = None,
     *,
     executor: Executor | None = None,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress | None = None,
 ) -> Results:
     """Run a COCO benchmark. The arguments are those of `fuzzyctl.studies.benchmark.run`."""
-    store = out if out is None or isinstance(out, Store) else Store(plan, out)
-    runs = complete(list_jobs(plan), carry_out, store, executor, progress)
+    store = as_store(out, plan)
+    runs = complete(list_jobs(plan), store, executor, progress)
     hits = np.full((len(runs), len(TARGETS)), np.inf)
     for row, each in zip(hits, runs, strict=True):
         row[: len(each.hits)] = each.hits
@@ -32,5 +31,7 @@ def run(
     if store:
         from fuzzyctl.studies.coco.report import render
 
-        store.finish(results.to_csv(), render(results), results.to_dict())
+        store.save_results(
+            {TABLE: results.to_csv(), REPORT: render(results), RESULT: to_json(results.to_dict())}
+        )
     return results

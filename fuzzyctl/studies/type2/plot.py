@@ -1,4 +1,4 @@
-"""The experiment's picture."""
+"""The picture of the type-2 study."""
 
 from collections.abc import Callable, Mapping
 

@@ -1,4 +1,4 @@
-"""What the experiment finds in each condition, and its verdict."""
+"""What the type-2 study finds in each condition, and its verdict."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ import numpy as np
 
 from fuzzyctl.judging import statistics
 from fuzzyctl.judging.statistics import Estimate
+from fuzzyctl.studies.type2.jobs import FOOTPRINT, Costs
 from fuzzyctl.studies.type2.rivals import FITTED, RIVALS, SAME_RULES, SAME_SIZE, TYPE2
-from fuzzyctl.studies.type2.trial import FOOTPRINT, Costs
 from fuzzyctl.text_table import Table, html_table
 
 FORMAT, VERSION = "fuzzyctl-type2", 1

@@ -9,7 +9,6 @@ from typing import Protocol
 from fuzzyctl.results.scenarios import draw
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
-from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.studies.type2 import rivals
 from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding
@@ -132,8 +131,3 @@ def _beyond(plant: Plant, wider: float) -> Plant:
     first = longest + plant.dt
     ranges["delay"] = (first, first + max(longest - shortest, 2 * plant.dt) / 2)
     return replace(plant, delay=first, uncertainty=ranges, noise=NOISIER * plant.noise)
-
-
-def simulator(plant: Plant, scenarios: Sequence[Scenario]) -> Simulator:
-    """A simulator on one thread, since the runs share the cores out among themselves."""
-    return Simulator(plant, scenarios, threads=1)

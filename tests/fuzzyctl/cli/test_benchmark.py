@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from fuzzyctl.studies.benchmark import report, runner
+from fuzzyctl.studies.benchmark import report
+from fuzzyctl.studies.benchmark.jobs import BenchmarkJob
 
 SMALL = ("benchmark", "--optimizers", "soea,mtga", "--problems", "5", "--evaluations", 400, "--workers", 1)
 RANDOM_SEARCH = """
@@ -22,8 +23,8 @@ def no_pictures(monkeypatch):
 
 @pytest.fixture
 def jobs_done(monkeypatch):
-    done, real = [], runner.carry_out
-    monkeypatch.setattr(runner, "carry_out", lambda job: done.append(job) or real(job))
+    done, real = [], BenchmarkJob.carry_out
+    monkeypatch.setattr(BenchmarkJob, "carry_out", lambda job: done.append(job) or real(job))
     return done
 
 
@@ -45,7 +46,7 @@ def test_json_csv_and_text_agree(cli):
 
 def test_an_interrupted_benchmark_resumes_with_the_same_result(cli, monkeypatch, jobs_done):
     whole = cli(*SMALL, "--runs", 3, "--json").json
-    counted = runner.carry_out
+    counted = BenchmarkJob.carry_out
 
     def stop_at_the_fifth(job):
         if len(jobs_done) == 6 + 4:
@@ -53,7 +54,7 @@ def test_an_interrupted_benchmark_resumes_with_the_same_result(cli, monkeypatch,
         return counted(job)
 
     with monkeypatch.context() as patch:
-        patch.setattr(runner, "carry_out", stop_at_the_fifth)
+        patch.setattr(BenchmarkJob, "carry_out", stop_at_the_fifth)
         stopped = cli(*SMALL, "--runs", 3)
     assert stopped.status == 1 and "--out benchmark-002" in stopped.err
     assert "another benchmark" in cli(*SMALL, "--runs", 3, "--seed", 1, "--out", "benchmark-002").err

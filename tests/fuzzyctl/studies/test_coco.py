@@ -43,7 +43,7 @@ def test_targets_on_the_sphere_by_hand_and_none_past_the_budget():
 
 def test_the_lead_has_the_interval_of_a_paired_t_test():
     hits = np.where(np.random.default_rng(0).random((2, 3, 5, 51)) < 0.6, 1, np.inf)
-    results = coco.Results(coco.Plan(problems=[1, 2, 3], instances=range(1, 6)), hits, np.ones((2, 3, 5)))
+    results = coco.Results(coco.CocoPlan(problems=[1, 2, 3], instances=range(1, 6)), hits, np.ones((2, 3, 5)))
     expected = ttest_rel(*(hits == 1).mean(axis=(1, 3))).confidence_interval()
     assert results.leads()["hybrid"]["interval"] == pytest.approx(list(expected))
 
@@ -67,15 +67,15 @@ def test_both_finish_the_sphere_and_saved_runs_are_reused(cli):
 
 def test_a_folder_of_format_1_opens(tmp_path):
     folder = shutil.copytree(Path(__file__).parents[2] / "samples/benchmark-coco-v1", tmp_path / "sample")
-    same = coco.Plan("hybrid", [1], [1], dimension=2, evaluations=200)
+    same = coco.CocoPlan("hybrid", [1], [1], dimension=2, evaluations=200)
     (row,) = json.loads((folder / "result.json").read_text())["results"]
-    job = replace(jobs.list_jobs(same)[0], key=next((folder / "runs").iterdir()).stem)
+    job = replace(jobs.list_jobs(same)[0], name=next((folder / "runs").iterdir()).stem)
     assert len(Store(same, folder, resume=True).load(job).hits) == round(51 * row["reached"]) > 0
 
 
 def test_the_seed_decides_pycmas_run():
     first, again, other = (
-        coco.run(coco.Plan("pycma", [1], [1], dimension=2, evaluations=200, seed=seed)).hits
+        coco.run(coco.CocoPlan("pycma", [1], [1], dimension=2, evaluations=200, seed=seed)).hits
         for seed in (0, 0, 1)
     )
     assert np.array_equal(first, again) and not np.array_equal(first, other)

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.studies.benchmark import Benchmark, Plan, plots, published, run, tables
+from fuzzyctl.studies.benchmark import Benchmark, BenchmarkPlan, plots, published, run, tables
 from fuzzyctl.studies.benchmark.jobs import CHECKPOINTS, list_jobs
 from fuzzyctl.studies.store import Store
 from optimizers import minimize
@@ -31,7 +31,7 @@ def axes():
 
 
 def test_the_ablation_and_relative_figures():
-    result = by_hand(Plan(problems=[1], ablation=True), [1e4, 1e1, 1e0], seconds=[2, 3, 4])
+    result = by_hand(BenchmarkPlan(problems=[1], ablation=True), [1e4, 1e1, 1e0], seconds=[2, 3, 4])
     expected = {"tasks_gained": 2, "share_without_transfer": 0.75, "transfer_helps": 2, "transfer_harms": 0}
     assert result.ablation() == pytest.approx(expected)
     assert "gets 75% of MTGA's gain" in tables.findings(result)[-1]
@@ -45,11 +45,13 @@ def test_the_comparison_with_the_paper_is_two_sided_and_only_for_its_settings():
         [0.9, 300.0],
         [0.01, 61.0],
     ]  # SOEA's published Rastrigin is 454 ± 54, and the best of all is 60.2
-    assert by_hand(Plan("cec17", ["soea", "hybrid"], [1]), costs).against_paper() == {
+    assert by_hand(BenchmarkPlan("cec17", ["soea", "hybrid"], [1]), costs).against_paper() == {
         "soea": {"within_two_deviations": 1, "below_best_mean": 0},
         "hybrid": {"within_two_deviations": None, "below_best_mean": 1},
     }
-    assert by_hand(Plan("cec17", ["soea", "hybrid"], [1], evaluations=9), costs).against_paper() == {}
+    assert (
+        by_hand(BenchmarkPlan("cec17", ["soea", "hybrid"], [1], evaluations=9), costs).against_paper() == {}
+    )
 
 
 def test_the_published_table_is_the_reference(shared):
@@ -60,7 +62,7 @@ def test_the_published_table_is_the_reference(shared):
 
 
 def test_each_cell_is_the_run_that_minimize_gives():
-    plan = Plan("cec17", ["soea", "mfea"], [5, 7], runs=3, evaluations=500)
+    plan = BenchmarkPlan("cec17", ["soea", "mfea"], [5, 7], runs=3, evaluations=500)
     result = run(plan)
     for job in list_jobs(plan):
         found = minimize(job.tasks, job.entrant.label, evaluations=500, seed=job.seed)
@@ -68,7 +70,7 @@ def test_each_cell_is_the_run_that_minimize_gives():
         assert result.costs[cell].tolist() == [task.cost for task in found.tasks]
     assert result.rows()[0]["std"] == pytest.approx(np.std(result.costs[0, 0, :, 0], ddof=1))
     assert np.array_equal(
-        run(Plan("cec17", ["mfea"], [7], runs=2, evaluations=500)).costs, result.costs[1:, 1:, :2]
+        run(BenchmarkPlan("cec17", ["mfea"], [7], runs=2, evaluations=500)).costs, result.costs[1:, 1:, :2]
     )
 
 
@@ -78,7 +80,9 @@ def test_the_report_is_offline_and_keeps_a_users_name_as_text(tmp_path):
             search.begin(task)
 
     mine.__name__ = "=<i>$x^$"
-    result = run(Plan("cec17", [mine], [5], runs=1, evaluations=200, sweep={"transferred": [10]}), tmp_path)
+    result = run(
+        BenchmarkPlan("cec17", [mine], [5], runs=1, evaluations=200, sweep={"transferred": [10]}), tmp_path
+    )
     page = (tmp_path / "report.html").read_text()
     assert "=&lt;i&gt;$x^$" in page and "<i>" not in page + result._repr_html_() and "http" not in page
     assert page.count("data:image/svg+xml") == 5
@@ -88,9 +92,9 @@ def test_the_report_is_offline_and_keeps_a_users_name_as_text(tmp_path):
 
 def test_a_version_1_folder_opens_and_a_newer_one_is_refused(tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "sample")
-    plan = Plan("cec17", ["soea"], [5], runs=1, evaluations=200)
+    plan = BenchmarkPlan("cec17", ["soea"], [5], runs=1, evaluations=200)
     means = [row["mean"] for row in json.loads((folder / "result.json").read_text())["results"]]
-    job = replace(list_jobs(plan)[0], key=next((folder / "runs").iterdir()).stem)
+    job = replace(list_jobs(plan)[0], name=next((folder / "runs").iterdir()).stem)
     assert Store(plan, folder, resume=True).load(job).curves[:, -1].tolist() == means
     (folder / "plan.json").write_text('{"format": "fuzzyctl-benchmark-plan", "format_version": 2}')
     with pytest.raises(InputError, match="format version 2"):

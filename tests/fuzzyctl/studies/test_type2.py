@@ -6,7 +6,7 @@ import pytest
 
 import fuzzyctl
 from fuzzyctl.laws.direct import slopes
-from fuzzyctl.studies.type2 import rivals, running, settings
+from fuzzyctl.studies.type2 import rivals, runner, settings
 from fuzzyctl.studies.type2.paper import Paper
 from fuzzyctl.studies.type2.result import Type2Result, conditions
 from tests import designs
@@ -68,7 +68,7 @@ def test_type_2_wins_only_if_it_beats_type_1_of_its_own_size(same_rules, same_si
 
 def test_the_command_saves_each_run_and_resumes(cli, tmp_path, monkeypatch):
     monkeypatch.setenv("FUZZYCTL_THREADS", "1")
-    monkeypatch.setattr(running, "CROSSED", settings.CROSSED[:1])
+    monkeypatch.setattr(runner, "CROSSED", settings.CROSSED[:1])
     arguments = ("type2", "coupled-tank", "--runs", 2, "--evaluations", 100, "--out", "study")
     first = cli(*arguments, "--json").json
     assert len(first["conditions"]) == 2 + 3

@@ -1,13 +1,16 @@
 """One seed of one setting: each design is tuned alone on the same budget, and all take the same tests."""
 
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
 from fuzzyctl.judging.footprints import footprint
 from fuzzyctl.laws import FuzzyController
+from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.studies.type2 import rivals
-from fuzzyctl.studies.type2.settings import Setting, simulator
+from fuzzyctl.studies.type2.settings import Setting
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.plan import DEFAULT_OPTIMIZER
 from fuzzyctl.tuning.search import Tuner
@@ -23,16 +26,41 @@ Costs = dict[str, dict[str, float]]
 FOOTPRINT = "footprint"
 
 
+@dataclass(frozen=True)
+class Type2Job:
+    """One seed of one setting."""
+
+    name: str
+    plant: Plant
+    setting: Setting
+    evaluations: int
+    seed: int
+
+    def carry_out(self) -> Costs:
+        """Tune the designs, and test them."""
+        return _tune_and_test(self.plant, self.setting, self.evaluations, self.seed)
+
+    def record(self, run: Costs) -> dict[str, Any]:
+        """The run as plain data."""
+        return {"costs": run}
+
+    def restore(self, record: dict[str, Any]) -> Costs:
+        """The run from its record."""
+        saved = record["costs"]
+        designs = dict.fromkeys(saved, (rivals.TYPE2, *rivals.RIVALS)) | {FOOTPRINT: (rivals.TYPE2,)}
+        return {test: {name: float(saved[test][name]) for name in names} for test, names in designs.items()}
+
+
 @lru_cache(maxsize=2)
 def _prepared(plant: Plant, setting: Setting) -> tuple[Training, dict[str, Coding]]:
     """Kept from one seed to the next, with all that has been traced and compiled for it."""
     return setting.prepare(plant)
 
 
-def carry_out(plant: Plant, setting: Setting, evaluations: int, seed: int) -> Costs:
-    """Tune and test."""
+def _tune_and_test(plant: Plant, setting: Setting, evaluations: int, seed: int) -> Costs:
     training, codings = _prepared(plant, setting)
-    training.simulator = simulator(training.simulator.plant, setting.training(plant, seed))
+    # One thread each, since the runs share out the cores.
+    training.simulator = Simulator(training.simulator.plant, setting.training(plant, seed), threads=1)
     budget, controllers = setting.budget(evaluations), {}
     for name, coding in codings.items():
         tuner = Tuner(training, DEFAULT_OPTIMIZER, _POPULATION, budget, seed, None)
@@ -43,7 +71,7 @@ def carry_out(plant: Plant, setting: Setting, evaluations: int, seed: int) -> Co
     controllers[rivals.FITTED] = rivals.fitted(type2)
 
     tests = setting.tests(plant, seed)
-    together = simulator(plant, [each for scenarios in tests.values() for each in scenarios])
+    together = Simulator(plant, [each for scenarios in tests.values() for each in scenarios], threads=1)
     metrics = {name: together.trial(controller).metrics for name, controller in controllers.items()}
     costs, first = {FOOTPRINT: {rivals.TYPE2: footprint(type2.system)}}, 0
     for test, scenarios in tests.items():
