@@ -32,7 +32,7 @@ WorthOption = Annotated[
 
 def finish(result: "Result", folder: Path, json: bool) -> None:
     """Print the table and the verdict, or the JSON document, and say where the files are."""
-    from fuzzyctl.judging.gains import advice
+    from fuzzyctl.judging.advice import advice
 
     if json:
         emit({**result.to_dict(), "folder": folder})

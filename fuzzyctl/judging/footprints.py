@@ -39,7 +39,7 @@ class Footprints(NamedTuple):
         return self.size < SLIVER or self.effect < NO_EFFECT
 
     def words(self, name: str) -> str:
-        """One or two sentences."""
+        """These figures in words, for the design of this name."""
         text = f"The footprints of {name} cover {100 * self.size:.0f} % of its sets"
         text += f" and move its surface by {100 * self.effect:.1f} %"
         if self.distance is not None:
@@ -59,25 +59,29 @@ def footprint(system: FuzzySystem) -> float:
 
 
 def footprints(result: Comparison, name: str) -> Footprints | None:
-    """Those of a design, if it is of type 2."""
-    designs, design = result.designs, result.designs[name]
-    system: FuzzySystem | None = getattr(design.controller, "system", None)
-    if system is None or not system.is_type2:
+    """The footprints of a design, if it is of type 2. Of several type-2 systems, they are the mean."""
+    controllers, tuned = result.controllers, result.designs[name].tuned
+    systems = [system for system in controllers[name].systems.values() if system.is_type2]
+    if not systems:
         return None
-    points = probes(system, 31**2)
-    effect = _distance(*(surface(each, points)[0] for each in (system, _upper_bounds(system))))
-    twin = design.tuned.twin if design.tuned else None
-    if twin is None or twin not in designs:
-        return Footprints(footprint(system), effect)
-    actions = (_actions(designs[each].controller, result.plant) for each in (name, twin))
-    return Footprints(footprint(system), effect, twin, _distance(*actions))
+    size, effect = (float(np.mean([measure(each) for each in systems])) for measure in (footprint, _effect))
+    twin = tuned.twin if tuned else None
+    # Only a single law has actions to compare.
+    if twin is None or not isinstance(controllers.get(twin), Controller):
+        return Footprints(size, effect)
+    actions = (_actions(controllers[each], result.plant) for each in (name, twin))
+    return Footprints(size, effect, twin, _distance(*actions))
 
 
-def _upper_bounds(system: FuzzySystem) -> FuzzySystem:
-    def flattened(variables: tuple[Variable, ...]) -> tuple[Variable, ...]:
-        return tuple(replace(v, sets=tuple(replace(each, lower=None) for each in v.sets)) for v in variables)
+def _effect(system: FuzzySystem) -> float:
+    inputs, outputs = (tuple(map(upper_bounds, each)) for each in (system.inputs, system.outputs))
+    type1, points = replace(system, inputs=inputs, outputs=outputs), probes(system, 31**2)
+    return _distance(surface(system, points)[0], surface(type1, points)[0])
 
-    return replace(system, inputs=flattened(system.inputs), outputs=flattened(system.outputs))
+
+def upper_bounds(variable: Variable) -> Variable:
+    """The variable with each type-2 set replaced by its upper bound."""
+    return replace(variable, sets=tuple(replace(each, lower=None) for each in variable.sets))
 
 
 def _actions(controller: Controller, plant: Plant) -> np.ndarray:

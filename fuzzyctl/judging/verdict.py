@@ -4,40 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fuzzyctl.blocks import Block
 from fuzzyctl.judging import statistics
 from fuzzyctl.judging.statistics import Estimate
 from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.laws import Controller
 from fuzzyctl.simulation.cost import Cost
-
-
-def order_of(controller: Controller) -> int:
-    """0 for a controller without fuzzy rules, else the type of its sets."""
-    system = getattr(controller, "system", None)
-    return 0 if system is None else 1 + system.is_type2
-
-
-def complexity(controller: Controller) -> tuple[int, int]:
-    """PI, PID, a gain schedule, type-1 and type-2, in that order; then fewer parameters first.
-
-    Before them all come the present tuning, which needs no change, and a block, which needs no new code.
-    """
-    system = getattr(controller, "system", None)
-    if controller.name == CURRENT:
-        return -2, 0
-    if isinstance(controller, Block):
-        return -1, int(controller.structure != "pi")
-    if system is None:
-        return 0, 2 if is_gain_schedule(controller) else int(controller.structure != "pi")
-    sets = [each for variable in system.inputs + system.outputs for each in variable.sets]
-    numbers = sum(len(m.parameters) for each in sets for m in (each.upper, each.lower) if m)
-    return order_of(controller), numbers + len(system.rules)
-
-
-def is_gain_schedule(controller: Controller) -> bool:
-    """Whether it is an ordinary gain schedule, without fuzzy rules."""
-    return controller.structure.startswith("gain-scheduled")
 
 
 def setbacks(first: np.ndarray, second: np.ndarray, cost: Cost) -> dict[str, Estimate]:
@@ -57,10 +28,13 @@ def pick(
     cost: Cost,
     worth: float = statistics.WORTH,
 ) -> str:
-    """The simplest controller that is not clearly worse than the cheapest, among the fuzzy designs that
-    are worth it, or else among those without rules."""
+    """The simplest controller that is not clearly worse than the cheapest.
+
+    It is chosen among the fuzzy designs that are worth it, or else among those without rules. The present
+    tuning needs no change, and so counts as the simplest.
+    """
     totals = {name: float(cost.total(costs[name])) for name in controllers}
-    plain = [name for name in controllers if not order_of(controllers[name])]
+    plain = [name for name in controllers if not controllers[name].traits.is_fuzzy]
     fuzzy = [name for name in controllers if name not in plain]
     if plain:
         rival = costs[min(plain, key=totals.__getitem__)]
@@ -70,4 +44,4 @@ def pick(
     good = [
         n for n in fuzzy or plain if statistics.outcome(statistics.ratio(costs[n], cheapest, cost)) != "worse"
     ]
-    return min(good, key=lambda name: (complexity(controllers[name]), totals[name]))
+    return min(good, key=lambda n: (controllers[n].name != CURRENT, controllers[n].traits, totals[n]))

@@ -81,7 +81,7 @@ def sentences(
     best: str, designs: Mapping[str, Design], contests: Mapping[str, Contest], cost: Cost, worth: float
 ) -> str:
     """The verdict: what to use and whether fuzzy is worth it; then whether type-2 is."""
-    winner, order = designs[best], verdict.order_of(designs[best].controller)
+    winner, fuzzy_type = designs[best], designs[best].controller.traits.fuzzy_type
     if winner.faults:
         first = f"No design can be recommended; the nearest is {best}, which {' and '.join(winner.faults)}"
     elif "fuzzy" in contests:
@@ -95,9 +95,9 @@ def sentences(
     if "type-2" not in contests:
         return f"{first}."
     contest = contests["type-2"]
-    second = _answer("type-2", contest, designs, won=order == 2)
+    second = _answer("type-2", contest, designs, won=fuzzy_type == 2)
     own, other = (designs[name].faults for name in (contest.challenger, contest.holder))
-    if not order and not own and (other or contest.outcome == "better"):
+    if not fuzzy_type and not own and (other or contest.outcome == "better"):
         second = f"among the fuzzy designs, {contest.challenger} {difference(contest)}"
         second += "".join(f", and {contest.holder} {text}" for text in other[:1])
     if runs := contests.get("runs"):

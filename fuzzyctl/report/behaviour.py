@@ -33,7 +33,7 @@ def _findings(controller: Controller, plant: Plant) -> Iterator[str]:
         return _gains(controller, e, d, level, plant.steady_input(level), (error, rate))
 
     rest, below, above = gains(0, 0), gains(error, 0), gains(-error, 0)
-    far = f"{quantity(float(f'{error:.2g}'), unit)}"
+    far = quantity(float(f"{error:.2g}"), unit)
     if _change(below, above):
         sides = {"below": _change(below, rest), "above": _change(above, rest)}
         for side, change in sides.items():
@@ -58,9 +58,9 @@ def _reaches(controller: Controller, plant: Plant) -> tuple[float, float]:
         meaning.system_of(controller).inputs, meaning.inputs(controller), strict=True
     ):
         end = float(abs(stands_for(variable.range)).max())
-        if stands_for.name.startswith("error"):
+        if stands_for.signal == "error":
             error = min(error, end)
-        elif stands_for.name.startswith("rate"):
+        elif stands_for.signal == "rate":
             rate = min(rate, end * plant.dt)
     return error, rate
 

@@ -7,16 +7,21 @@ import numpy as np
 from fuzzyctl.errors import InputError
 from fuzzyctl.fuzzy import FuzzySystem, Variable
 from fuzzyctl.fuzzy.survey import surface
-from fuzzyctl.laws import FuzzyController, FuzzyPID, ScheduledPID
+from fuzzyctl.laws import Controller, FuzzyController, FuzzyPID, ScheduledPID
+from fuzzyctl.laws.fuzzy_pid import GAINS
 
 
 class Quantity(NamedTuple):
-    """A variable x of a fuzzy system stands for `offset + scale * x`, in `unit`."""
+    """A variable x of a fuzzy system stands for `offset + scale * x`, in `unit`.
+
+    `signal` is "error" or "rate" for an input that follows the loop's error or its rate.
+    """
 
     name: str
     unit: str = ""
     scale: float = 1.0
     offset: float = 0.0
+    signal: str = ""
 
     def __call__(self, x: Any) -> Any:
         """The quantity at these values of the variable."""
@@ -25,43 +30,43 @@ class Quantity(NamedTuple):
 
 def system_of(source: object) -> FuzzySystem:
     """A fuzzy system, or that of a controller."""
-    system = getattr(source, "system", source)
-    if not isinstance(system, FuzzySystem):
-        raise InputError(
-            f"a {type(source).__name__} has no fuzzy sets. Give a fuzzy system or a fuzzy controller, "
-            'such as result.controllers["pi-type-it2"].'
-        )
-    return system
+    if isinstance(source, FuzzySystem):
+        return source
+    if isinstance(source, Controller) and source.systems:
+        return next(iter(source.systems.values()))
+    raise InputError(
+        f"a {type(source).__name__} has no fuzzy sets. Give a fuzzy system or a fuzzy controller, "
+        'such as result.controllers["pi-type-it2"].'
+    )
 
 
 def inputs(source: object) -> list[Quantity]:
     """What each input stands for. Without a controller, or with a gain of zero, that is itself."""
-    own = [Quantity(variable.name) for variable in system_of(source).inputs]
+    own = [Quantity(variable.name, signal=variable.name) for variable in system_of(source).inputs]
     if not isinstance(source, FuzzyController | FuzzyPID | ScheduledPID):
         return own
     s, dt = source.signals, source.dt
-    error, rate = ("error", s.output_unit), ("rate of error", f"{s.output_unit or 1}/{s.time_unit or 'time'}")
-    if isinstance(source, FuzzyPID):
-        pairs = zip((error, rate), source.unsigned, strict=True)
-        error, rate = (
-            (f"{name} without its sign" if unsigned else name, unit) for (name, unit), unsigned in pairs
-        )
-    # Each is: name, unit, gain, the variable at rest, the quantity at rest.
-    if isinstance(source, FuzzyController | FuzzyPID):
-        links = [(*error, source.error_gain, source.origin[0], 0.0)]
-        links.append((*rate, source.rate_gain * dt, source.origin[1], 0.0))
-    else:
+    error = Quantity("error", s.output_unit, signal="error")
+    rate = Quantity("rate of error", f"{s.output_unit or 1}/{s.time_unit or 'time'}", signal="rate")
+    # Each link is: the quantity, its gain, the variable at rest, the quantity at rest.
+    if isinstance(source, ScheduledPID):
         ahead = f" {source.look_ahead * dt:.3g} {s.time_unit} ahead" if abs(source.look_ahead) > 0.01 else ""
-        name, unit, period = {
-            "rate": (*rate, dt),
-            "output": (s.output_name, s.output_unit, 1.0),
-            "integral": (f"integral part of {s.input_name}", s.input_unit, 1.0),
+        second, period = {
+            "rate": (rate, dt),
+            "output": (Quantity(s.output_name, s.output_unit), 1.0),
+            "integral": (Quantity(f"integral part of {s.input_name}", s.input_unit), 1.0),
         }[source.rule_input]
-        links = [(f"error{ahead}", s.output_unit, source.error_gain, 0.0, 0.0)]
-        links.append((name, unit, source.second_gain * period, 0.0, source.second_centre / period))
+        links = [(error._replace(name=f"error{ahead}"), source.error_gain, 0.0, 0.0)]
+        links.append((second, source.second_gain * period, 0.0, source.second_centre / period))
+    else:
+        if isinstance(source, FuzzyPID):
+            pairs = zip((error, rate), source.unsigned, strict=True)
+            error, rate = (q._replace(name=f"{q.name} without its sign") if size else q for q, size in pairs)
+        links = [(error, source.error_gain, source.origin[0], 0.0)]
+        links.append((rate, source.rate_gain * dt, source.origin[1], 0.0))
     return [
-        Quantity(name, unit, 1 / gain, centre - origin / gain) if gain else fallback
-        for (name, unit, gain, origin, centre), fallback in zip(links, own, strict=True)
+        quantity._replace(scale=1 / gain, offset=centre - origin / gain) if gain else fallback
+        for (quantity, gain, origin, centre), fallback in zip(links, own, strict=True)
     ]
 
 
@@ -69,7 +74,7 @@ def outputs(source: object) -> list[Quantity]:
     """What each output stands for."""
     system = system_of(source)
     if isinstance(source, ScheduledPID):
-        return [Quantity(f"factor on {gain}") for gain in ("kp", "ki", "kd")[: len(system.outputs)]]
+        return [Quantity(f"factor on {gain}") for gain, _ in zip(GAINS, system.outputs, strict=False)]
     if isinstance(source, FuzzyPID):
         return [Quantity(f"gain {gain}", "", *source.line(gain)) for gain in source.gain_names]
     if not isinstance(source, FuzzyController):

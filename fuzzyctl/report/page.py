@@ -8,7 +8,8 @@ from typing import Any
 from fuzzyctl.analysis.margins import DRAWN, Margins
 from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL
 from fuzzyctl.analysis.stress import Stress
-from fuzzyctl.judging import gains, statistics
+from fuzzyctl.judging import statistics
+from fuzzyctl.judging.advice import advice
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.footprints import footprints
 from fuzzyctl.report import (
@@ -43,7 +44,7 @@ def render(
     left = 0.3 + 0.082 * max(len(style.label(name)) for name in names)
     by_design = partial(panel, size=(4.9, 0.9 + 0.27 * max(len(names), 3)), left=left)
     in_time = partial(panel, size=(4.9, 4.3), top=0.22, stacked=True)
-    pictured = [name for name in front if hasattr(result.designs[name].controller, "system")][:_MOST_PICTURED]
+    pictured = [name for name in front if result.controllers[name].traits.is_fuzzy][:_MOST_PICTURED]
     tuned = any(design.runs for design in result.designs.values())
     type2 = result.contests.get("type-2")
     own = type2 and footprints(result, type2.challenger)
@@ -56,7 +57,7 @@ def render(
         worthwhile=f"{100 * statistics.WORTHWHILE:g}",
         faults=[(name, fault) for name in names for fault in result.designs[name].faults],
         requirements=tables.requirements(result, margins),
-        advice=gains.advice(result),
+        advice=advice(result),
         settings=settings.shown(result),
         own_law=settings.OWN_LAW,
         results=tables.results(result),
@@ -111,9 +112,9 @@ def _design(result: Comparison, name: str, margins: Margins | None, pictured: bo
     controller = result.designs[name].controller
     part: dict[str, Any] = {"name": name, "controller": controller, "constants": tables.constants(controller)}
     part |= {"margins": margins and tables.point_table(margins), "sets": [], "surfaces": []}
-    part["system"] = system = getattr(controller, "system", None)
-    if system is None:
-        return part
+    if not controller.traits.is_fuzzy:
+        return part | {"system": None}
+    part["system"] = system = meaning.system_of(controller)
     part |= {"meaning": meaning.explain(controller), "rules": meaning.in_words(system)}
     part["behaviour"] = behaviour.describe(controller, result.plant)
     part["footprints"] = footprints(result, name)

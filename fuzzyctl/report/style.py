@@ -9,7 +9,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from fuzzyctl.errors import unknown
 from fuzzyctl.judging.designs import Comparison
-from fuzzyctl.judging.verdict import order_of
 
 # The cycles have coprime lengths, so that a look does not come round again.
 _COLOURS = ("#6b6b6b", "#d55e00", "#a6761d", "#cc79a7", "#3f9fd8", "#5d3a9b", "#0072b2", "#009e73")
@@ -57,13 +56,13 @@ def ranked(result: Comparison) -> list[str]:
 
 
 def foreground(result: Comparison) -> list[str]:
-    """The winner, the best baseline, type-1 and type-2 design, a starting file, and others up to four."""
+    """The winner, the best rival, type-1 and type-2 design, a starting file, and others up to four."""
     chosen = [result.best]
     for question in ("fuzzy", "type-2", "start"):
         if contest := result.contests.get(question):
             chosen += [contest.holder, contest.challenger]
     chosen = list(dict.fromkeys(chosen))
-    others = sorted(ranked(result), key=lambda name: order_of(result.designs[name].controller) > 0)
+    others = sorted(ranked(result), key=lambda name: result.controllers[name].traits.is_fuzzy)
     return list(dict.fromkeys(chosen + others))[: max(len(chosen), 4)]
 
 

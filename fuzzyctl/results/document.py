@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fuzzyctl.analysis.margins import Margins
-from fuzzyctl.judging import gains
+from fuzzyctl.judging.advice import advice, blocks
 from fuzzyctl.judging.designs import Comparison, Design
 from fuzzyctl.judging.footprints import footprints
 from fuzzyctl.laws import Controller
@@ -60,8 +60,8 @@ def describe(
         "best": result.best,
         "verdict": result.verdict,
         "lead": result.lead,
-        "advice": gains.advice(result),
-        "target": next((block.target for block in gains.blocks(result.controllers).values()), None),
+        "advice": advice(result),
+        "target": next((block.target for block in blocks(result.controllers).values()), None),
         "duty": result.duty.name,
         "worth": result.worth,
         "front": [_level(limit, level) for limit, level in front.items()],

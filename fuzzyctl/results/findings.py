@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fuzzyctl.analysis.margins import Margins, margins_of
 from fuzzyctl.analysis.sensitivity import THIN_NOMINAL
 from fuzzyctl.judging.designs import Comparison
-from fuzzyctl.judging.judge import failures
+from fuzzyctl.judging.faults import failures
 from plants import PlantError
 
 

@@ -3,7 +3,6 @@
 import warnings
 from typing import Any
 
-from fuzzyctl.blocks import Block
 from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_controller, as_plant, sampled_as
 from fuzzyctl.simulation.response import Response, Schedule, respond, script
@@ -63,7 +62,7 @@ def simulate(
     model = sampled_as(model, [law])
     if scenario is None:
         scenario = script(
-            model, setpoint, duration, load, noise=noise, noise_seed=seed, cold=isinstance(law, Block)
+            model, setpoint, duration, load, noise=noise, noise_seed=seed, cold=law.traits.is_block
         )
     elif noise or not (setpoint is duration is load is None):
         raise InputError("a scenario holds its own setpoints, length, loads and noise. Give it alone.")

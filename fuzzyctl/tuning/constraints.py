@@ -5,7 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.inference import infer
 from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding
@@ -80,12 +79,13 @@ class SurfaceCheck:
 
     def __init__(self, coding: Coding) -> None:
         def surface(shares: Sequence[Number], point: Sequence[Number]) -> list[Number]:
-            system: FuzzySystem = coding.trace(shares).system  # type: ignore[attr-defined]
-            ranges = (variable.range for variable in system.inputs)
-            result = infer(
-                system, [low + (high - low) * x for (low, high), x in zip(ranges, point, strict=True)]
-            )
-            return [result.values[0], result.support[0]]
+            found = []
+            for system in coding.trace(shares).systems.values():
+                ranges = (variable.range for variable in system.inputs)
+                inputs = [low + (high - low) * x for (low, high), x in zip(ranges, point, strict=True)]
+                result = infer(system, inputs)
+                found += [result.values[0], result.support[0]]
+            return found
 
         self._surface = Grid(
             surface, len(coding.genes), np.array(list(product(np.linspace(0, 1, _GRID), repeat=2)))
@@ -94,11 +94,10 @@ class SurfaceCheck:
 
     def __call__(self, candidates: np.ndarray) -> np.ndarray:
         """The violation of each candidate: 0 where all is well."""
-        values, support = self._surface(candidates).reshape(2, -1, _GRID, _GRID)
         violation = np.zeros(len(candidates))
-        if "covered" in self._demands:
-            violation += (support <= 0).mean(axis=(1, 2))
-        if "monotone" in self._demands:
-            for axis in (1, 2):
+        for values, support in self._surface(candidates).reshape(-1, 2, len(candidates), _GRID, _GRID):
+            if "covered" in self._demands:
+                violation += (support <= 0).mean(axis=(1, 2))
+            for axis in (1, 2) if "monotone" in self._demands else ():
                 violation -= np.minimum(np.diff(values, axis=axis) + 1e-12, 0).sum(axis=(1, 2))
         return violation

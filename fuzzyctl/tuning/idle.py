@@ -28,7 +28,7 @@ def without_idle_rules(coding: Coding, shares: np.ndarray, training: Training) -
 
     for switch in [each for each in coding.droppable if each not in dropped]:
         fewer = [*dropped, switch]
-        if not _alike(whole.system, without(fewer).system):  # type: ignore[attr-defined]
+        if not all(map(_alike, whole.systems.values(), without(fewer).systems.values())):
             continue
         before, met = known = known or training.assess(without(dropped, _ON, _OFF))
         cost, reached = training.assess(without(fewer, _ON, _OFF))

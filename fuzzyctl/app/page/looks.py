@@ -7,8 +7,8 @@ from htmltools import Tag, tags
 from fuzzyctl.app.work.exploring import BY_HAND
 from fuzzyctl.blocks import Block
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.judging.verdict import is_gain_schedule, order_of
 from fuzzyctl.laws import PID, Controller
+from fuzzyctl.laws.traits import Rank
 from fuzzyctl.results.reopening import SavedRun
 
 _PLAIN = {"pi": "#a6761d", "pid": "#d55e00", "gain-scheduled-pid": "#009e73", CURRENT: "#6b6b6b"}
@@ -29,7 +29,7 @@ def looks(run: SavedRun) -> dict[str, Look]:
     found = {BY_HAND: Look("#111111")}
     for level in (*run.front.values(), run.controllers):
         for name, controller in level.items():
-            if order := order_of(controller):
+            if order := controller.traits.fuzzy_type:
                 colour = _FUZZY.get(controller.structure, _OTHER_FUZZY)[order - 1]
                 found[name] = Look(colour, "dash" if order == 2 else "solid")
             else:
@@ -56,9 +56,9 @@ def meaning(name: str, controller: Controller) -> str:
         return "your present tuning"
     if isinstance(controller, Block):
         return f"{kind} in {controller.title}"
-    if is_gain_schedule(controller):
+    if controller.traits.rank == Rank.GAIN_SCHEDULE:
         return f"{kind} whose gains follow the {controller.signals.output_name}"
-    if not (order := order_of(controller)):
+    if not (order := controller.traits.fuzzy_type):
         return f"plain {kind}"
     if controller.structure.endswith("-type"):
         return f"type-{order} fuzzy rules in place of a {kind}"

@@ -3,7 +3,6 @@
 from htmltools import Tag, TagChild, TagList, tags
 
 from fuzzyctl.app.page import parts
-from fuzzyctl.judging.verdict import order_of
 from fuzzyctl.laws import Controller
 from fuzzyctl.report import meaning
 from fuzzyctl.report.tables import quantity
@@ -30,7 +29,7 @@ def panel(title: TagChild, controller: Controller, fired: Firing, sample: int) -
     given = listed(meaning.outputs(controller), fired.outputs[:, sample].tolist())
     shares = list(zip(fired.lower[:, sample].tolist(), fired.upper[:, sample].tolist(), strict=True))
     return tags.div(
-        tags.h3(f"Type-{order_of(controller)}", tags.span(title, class_="meaning")),
+        tags.h3(f"Type-{controller.traits.fuzzy_type}", tags.span(title, class_="meaning")),
         tags.p(tags.b("Sees "), seen),
         _rules(controller, shares),
         tags.p(tags.b("Gives "), given),

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from fuzzyctl.app.work import dials
 from fuzzyctl.blocks.by_hand import gains_of, with_gains
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.judging.verdict import order_of
 from fuzzyctl.laws import Controller
 from fuzzyctl.results.exploring import Conditions, Explorer
 from fuzzyctl.results.reopening import Figures, SavedRun
@@ -127,11 +126,12 @@ class Exploration:
 
     def fuzzy_pair(self, shown: tuple[str, ...] = ()) -> dict[str, Controller]:
         """The type-1 and the type-2 design of one structure: a shown one's, and otherwise the cheapest's."""
-        fuzzy = [each for each in self.at(self.limit).values() if order_of(each.controller)]
+        fuzzy = [each for each in self.at(self.limit).values() if each.controller.traits.fuzzy_type]
         fuzzy.sort(key=lambda each: (each.name not in shown, _cost(each.figures)))
         family = [each for each in fuzzy if each.controller.structure == fuzzy[0].controller.structure]
         firsts = (
-            next((each for each in family if order_of(each.controller) == order), None) for order in (1, 2)
+            next((each for each in family if each.controller.traits.fuzzy_type == order), None)
+            for order in (1, 2)
         )
         return {each.name: each.controller for each in firsts if each}
 

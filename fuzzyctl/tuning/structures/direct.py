@@ -135,7 +135,7 @@ def coding(structure: str, scales: SearchRanges, options: Options, tuned: Values
         return FuzzyController(name=name, system=system, **settings)
 
     def constraints(controller: Controller) -> list[Number]:
-        system = controller.system  # type: ignore[attr-defined]
+        (system,) = controller.systems.values()
         pairs = zip(slopes(system, (0.0, 0.0)), slopes(system, (0.0, 0.0), reach=1.0), strict=True)
         return [np.maximum(LEAST_SLOPE * mean, 0.01) - at_rest for at_rest, mean in pairs]
 

@@ -1,11 +1,10 @@
 """What the user's PID block costs, and what they would gain over their present tuning."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 from fuzzyctl.blocks import Block
-from fuzzyctl.judging import verdict
 from fuzzyctl.judging.designs import Comparison, Contest
-from fuzzyctl.judging.tuned import CURRENT, OWN_PID
+from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.judging.wording import difference
 from fuzzyctl.laws import Controller
 from plants.core.ripple import narrowest_dead_band
@@ -19,24 +18,6 @@ _HUNTS = (
 def blocks(controllers: Mapping[str, Controller]) -> dict[str, Block]:
     """The designs that are a PID block, other than the present tuning."""
     return {name: each for name, each in controllers.items() if isinstance(each, Block) and name != CURRENT}
-
-
-def pairs(
-    controllers: Mapping[str, Controller], fuzzy: str | None, choose: Callable[[Sequence[str]], str | None]
-) -> dict[str, tuple[str | None, str | None]]:
-    """The challenger and the holder of each contest. `choose` gives the design to use among some."""
-    block, others = choose(list(blocks(controllers))), [name for name in controllers if name != CURRENT]
-    found: dict[str, tuple[str | None, str | None]] = {}
-    if OWN_PID in controllers:
-        found |= {"block": (block, OWN_PID), "block-fuzzy": (block, fuzzy)}
-    if CURRENT in controllers:
-        plain = [name for name in others if controllers[name].structure in ("pi", "pid")]
-        plain = [name for name in plain if not verdict.order_of(controllers[name])]
-        best, retuned = choose(others), block or choose(plain)
-        found["current"] = best, CURRENT
-        if retuned != best:
-            found["retuned"] = retuned, CURRENT
-    return found
 
 
 def advice(result: Comparison) -> list[str]:
