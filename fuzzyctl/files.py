@@ -15,6 +15,7 @@ from typing import Any
 from fuzzyctl.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_LARGEST_JSON = 20_000_000  # bytes
 
 
 class WriteError(InputError):
@@ -109,15 +110,22 @@ def to_json(document: Any, ascii_only: bool = False) -> str:
     return json.dumps(_plain(document), indent=2, ensure_ascii=ascii_only, allow_nan=False) + "\n"
 
 
-def read_json(path: PathLike, kind: str, version: int, limit_bytes: int = 20_000_000) -> dict[str, Any]:
-    """Read a JSON file whose "format" is `kind` and whose "format_version" is at most `version`."""
+def read_text(path: PathLike, limit_bytes: int) -> str:
+    """The text of a file in any usual encoding. A file that cannot be read is an `InputError`."""
     from plants.errors import PlantError
-    from plants.files.text import read_text
+    from plants.files import text
 
     try:
-        document = json.loads(read_text(path, limit_bytes))
+        return text.read_text(path, limit_bytes)
     except PlantError as error:
         raise InputError(str(error)) from None
+
+
+def read_json(path: PathLike, kind: str, version: int) -> dict[str, Any]:
+    """Read a JSON file whose "format" is `kind` and whose "format_version" is at most `version`."""
+    text = read_text(path, _LARGEST_JSON)
+    try:
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}. Give a file that fuzzyctl wrote.") from None
     check_format(document, kind, version, str(path))

@@ -11,7 +11,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import note, say
+from fuzzyctl.cli.common import note, option, say
 from fuzzyctl.errors import InputError
 
 
@@ -24,7 +24,7 @@ def command(
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the page's address.")] = False,
     plant: Annotated[
-        str | None, typer.Option(metavar="file.py:name", help="The plant of RUN, if it is written in Python.")
+        str | None, option("file.py:name", "The plant of RUN, if it is written in Python.")
     ] = None,
 ) -> None:
     """Tune in the browser: from a log to settings, with sliders. Only this machine can reach the page."""

@@ -20,12 +20,16 @@ from fuzzyctl.files import to_json
 
 WINDOWS = sys.platform == "win32"
 
+
+def option(metavar: str, text: str) -> Any:
+    """An option whose help does not show its default."""
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 ForceFlag = Annotated[bool, typer.Option("--force", help="Replace results that are already there.")]
 SeedOption = Annotated[int, typer.Option(min=0, help="Seed of every random draw.")]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Send independent runs to this Dask scheduler.")
-]
+SchedulerOption = Annotated[str | None, option("ADDRESS", "Send independent runs to this Dask scheduler.")]
 
 
 def emit(document: Any) -> None:

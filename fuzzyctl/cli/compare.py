@@ -8,11 +8,11 @@ import typer
 from fuzzyctl.cli.common import ForceFlag, JsonFlag, SeedOption
 from fuzzyctl.cli.controllers import GainsOption, StructureOption, read
 from fuzzyctl.cli.results import (
-    PLANT_HELP,
     AggregateOption,
     CostOption,
     DutyOption,
     OutOption,
+    PlantOption,
     WorthOption,
     finish,
 )
@@ -23,7 +23,7 @@ def command(
         list[Path],
         typer.Argument(metavar="CONTROLLER...", help="JSON files, or rules: .fis, .t2fis, .fll or .fcl."),
     ],
-    plant: Annotated[str, typer.Option("--plant", metavar="PLANT", help=PLANT_HELP)],
+    plant: PlantOption,
     duty: DutyOption = None,
     worth: WorthOption = 5.0,
     out: OutOption = None,

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from fuzzyctl.cli.common import note
+from fuzzyctl.cli.common import note, option
 from fuzzyctl.cli.lists import numbers
 from fuzzyctl.errors import InputError, unknown
 
@@ -17,17 +15,17 @@ if TYPE_CHECKING:
 
 StructureOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME",
-        help="For a file of rules: pi-type (default), pid-type or pd-type. If it sets a PID's gains: "
+    option(
+        "NAME",
+        "For a file of rules: pi-type (default), pid-type or pd-type. If it sets a PID's gains: "
         "gain-values, gain-factors or gain-changes.",
     ),
 ]
 GainsOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="E,D,U",
-        help="For a file of rules: the gains of the error, its change per sample, and the output; for "
+    option(
+        "E,D,U",
+        "For a file of rules: the gains of the error, its change per sample, and the output; for "
         "pid-type then that of the output's sum. They keep their signs. For gain-factors and "
         "gain-changes: E,D,KP,KI,KD, and then maybe a scale for each output.",
     ),

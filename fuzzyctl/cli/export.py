@@ -1,18 +1,12 @@
 """`fuzzyctl export`: a controller as code, a file of rules or a lookup table."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, say
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, option, say
 from fuzzyctl.errors import InputError
-
-_ENDINGS = {"table": "csv", "python": "py"}
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
 def command(
@@ -23,23 +17,24 @@ def command(
         ),
     ],
     to: Annotated[
-        str, _option("FORMAT", "Code: c, st or python. Rules: fis, fll or fcl. Or a CSV table: table.")
+        str, option("FORMAT", "Code: c, st or python. Rules: fis, fll or fcl. Or a CSV table: table.")
     ],
-    out: Annotated[Path | None, _option("PATH", "A folder for c, and a file for the others.")] = None,
+    out: Annotated[Path | None, option("PATH", "A folder for c, and a file for the others.")] = None,
     precision: Annotated[
-        str | None, _option("double|float", "For c and st: double (LREAL), or float (REAL).")
+        str | None, option("double|float", "For c and st: double (LREAL), or float (REAL).")
     ] = None,
     name: Annotated[
-        str | None, _option("NAME", "For c and st: of the functions or block (controller).")
+        str | None, option("NAME", "For c and st: of the functions or block (controller).")
     ] = None,
-    grid: Annotated[int | None, _option("N", "For table: the points along each axis (33).")] = None,
+    grid: Annotated[int | None, option("N", "For table: the points along each axis (33).")] = None,
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
     """Write a controller as C, Structured Text, Python, a file of rules or a lookup table."""
     from fuzzyctl import export_controller, files, load, read_fis
-    from fuzzyctl.export import RULE_FORMATS
+    from fuzzyctl.export import RULE_FORMATS, default_name
     from fuzzyctl.rulefiles import is_rule_file
+    from plants.core.settings import without_blanks
 
     to = to.lower()
     if is_rule_file(controller) and to not in RULE_FORMATS:
@@ -49,11 +44,10 @@ def command(
             "with fuzzyctl.from_system. Without them it can only be converted: --to fis, fll or fcl."
         )
     design = read_fis(controller) if is_rule_file(controller) else load(controller)
-    given = {"precision": precision, "name": name, "grid": grid}
-    options = {key: value for key, value in given.items() if value is not None}
+    options = without_blanks({"precision": precision, "name": name, "grid": grid})
     fresh = None if out else files.results_folder(None, "export")
     if fresh:
-        out = fresh if to == "c" else fresh / f"controller.{_ENDINGS.get(to, to)}"
+        out = fresh / default_name(to)
     assert out is not None
     if out.is_file() and out.samefile(controller):
         raise InputError(f"{out} is the controller itself. Choose another --out.")

@@ -1,49 +1,49 @@
 """`fuzzyctl identify`: from a logged test to a plant file."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fuzzyctl import files
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, quoted, say
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, option, quoted, say
 from fuzzyctl.errors import InputError, as_flags
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
 def command(
     log: Annotated[
         Path, typer.Argument(metavar="LOG", help="A table in text or xlsx, or a .mat or .lvm file.")
     ],
-    input: Annotated[str | None, _option("COL", "What drives the plant: a name, or a number from 1.")] = None,
-    output: Annotated[str | None, _option("COL", "What is measured.")] = None,
-    setpoint: Annotated[str | None, _option("COL", "The setpoint, if a controller was running.")] = None,
-    time: Annotated[str | None, _option("COL", "The column of times or dates.")] = None,
-    dt: Annotated[float | None, _option("T", "Seconds between rows, in place of --time.")] = None,
-    out: Annotated[Path | None, _option("FILE", "The plant file. The plot goes beside it, as PNG.")] = None,
+    input: Annotated[str | None, option("COL", "What drives the plant: a name, or a number from 1.")] = None,
+    output: Annotated[str | None, option("COL", "What is measured.")] = None,
+    setpoint: Annotated[str | None, option("COL", "The setpoint, if a controller was running.")] = None,
+    time: Annotated[str | None, option("COL", "The column of times or dates.")] = None,
+    dt: Annotated[float | None, option("T", "Seconds between rows, in place of --time.")] = None,
+    out: Annotated[Path | None, option("FILE", "The plant file. The plot goes beside it, as PNG.")] = None,
     model: Annotated[
-        str, _option("KIND", "linear, fuzzy, or auto: fuzzy only if it predicts clearly better.")
+        str, option("KIND", "linear, fuzzy, or auto: fuzzy only if it predicts clearly better.")
     ] = "auto",
     window: Annotated[
-        str | None, _option("FROM:TO", "The stretch to use, such as 600:1800 or 10min:.")
+        str | None, option("FROM:TO", "The stretch to use, such as 600:1800 or 10min:.")
     ] = None,
-    loop: Annotated[str, _option("STATE", "open, closed, or auto: found from the data.")] = "auto",
-    input_range: Annotated[str | None, _option("LOW:HIGH", "The actuator's limits.")] = None,
+    loop: Annotated[str, option("STATE", "open, closed, or auto: found from the data.")] = "auto",
+    input_range: Annotated[str | None, option("LOW:HIGH", "The actuator's limits.")] = None,
     input_before: Annotated[
-        float | None, _option("U", "The input before the first row, if the log starts with its step.")
+        float | None, option("U", "The input before the first row, if the log starts with its step.")
     ] = None,
-    time_unit: Annotated[str | None, _option("UNIT", "Of the times: ns, us, ms, s, min, h or d.")] = None,
-    date_order: Annotated[str | None, _option("ORDER", "Settles 01/02/2024: dmy, mdy or ymd.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "Settles 1,234: the mark is a comma or a point.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "A legacy code page, such as cp1251.")] = None,
+    time_unit: Annotated[str | None, option("UNIT", "Of the times: ns, us, ms, s, min, h or d.")] = None,
+    date_order: Annotated[str | None, option("ORDER", "Settles 01/02/2024: dmy, mdy or ymd.")] = None,
+    decimal: Annotated[str | None, option("MARK", "Settles 1,234: the mark is a comma or a point.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet of a workbook.")] = None,
+    encoding: Annotated[str | None, option("NAME", "A legacy code page, such as cp1251.")] = None,
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
     """Fit a model to a logged test, and write a plant file to tune for."""
+    # Every option but these has the name of a keyword of `identify`.
+    keywords = {
+        name: value for name, value in locals().items() if name not in ("log", "out", "force", "json")
+    }
     if out is not None:
         _check_targets(log, out, force)
     else:
@@ -51,24 +51,7 @@ def command(
 
     from plants.identification import identify
 
-    result = identify(
-        log,
-        input=input,
-        output=output,
-        setpoint=setpoint,
-        time=time,
-        window=window,
-        model=model,
-        loop=loop,
-        input_range=input_range,
-        dt=dt,
-        input_before=input_before,
-        time_unit=time_unit,
-        date_order=date_order,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
+    result = identify(log, **keywords)
     # Whatever can fail comes before anything is written.
     settings, text, image = result.plant.describe(), as_flags(result.to_toml()), result.to_png()
     out = out or files.results_folder(None, "identify") / "plant.toml"

@@ -8,7 +8,7 @@ import typer
 
 from fuzzyctl import files
 from fuzzyctl.cli import common
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, note, say, show_table
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, emit, note, option, say, show_table
 from fuzzyctl.errors import InputError
 
 
@@ -17,9 +17,7 @@ def command(
         str | None,
         typer.Argument(metavar="[PLANT]", help="A built-in name, a TOML file, or file.py:name."),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.toml", help="Write the built-in plant's file here.")
-    ] = None,
+    out: Annotated[Path | None, option("FILE.toml", "Write the built-in plant's file here.")] = None,
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:

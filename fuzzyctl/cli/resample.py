@@ -6,15 +6,15 @@ from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, SeedOption, emit, note, say, show_table
-from fuzzyctl.cli.results import PLANT_HELP, DutyOption
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, SeedOption, emit, note, option, say, show_table
+from fuzzyctl.cli.results import DutyOption, PlantOption
 
 
 def command(
     controller: Annotated[Path, typer.Argument(metavar="CONTROLLER", help="A JSON file.")],
-    plant: Annotated[str, typer.Option("--plant", metavar="PLANT", help=PLANT_HELP)],
+    plant: PlantOption,
     dt: Annotated[float, typer.Option(metavar="T", help="The new sample time, in the plant's time unit.")],
-    out: Annotated[Path | None, typer.Option(metavar="FILE.json", help="Save the new controller.")] = None,
+    out: Annotated[Path | None, option("FILE.json", "Save the new controller.")] = None,
     duty: DutyOption = None,
     seed: SeedOption = 0,
     force: ForceFlag = False,

@@ -5,25 +5,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fuzzyctl.cli.common import emit, note, say, show_table, wrapped
+from fuzzyctl.cli.common import emit, note, option, say, show_table, wrapped
 
 if TYPE_CHECKING:
     from fuzzyctl.results.result import Result
 
-PLANT_HELP = "A built-in name (see `fuzzyctl plants`), a TOML file, or file.py:name."
-PlantArgument = Annotated[str, typer.Argument(metavar="PLANT", help=PLANT_HELP)]
-OutOption = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Folder for the results; by default a new numbered one.")
-]
-CostOption = Annotated[str | None, typer.Option(metavar="itae|iae|ise", help="The measure of error.")]
+_PLANT_HELP = "A built-in name (see `fuzzyctl plants`), a TOML file, or file.py:name."
+PlantOption = Annotated[str, typer.Option("--plant", metavar="PLANT", help=_PLANT_HELP)]
+PlantArgument = Annotated[str, typer.Argument(metavar="PLANT", help=_PLANT_HELP)]
+OutOption = Annotated[Path | None, option("DIR", "Folder for the results; by default a new numbered one.")]
+CostOption = Annotated[str | None, option("itae|iae|ise", "The measure of error.")]
 AggregateOption = Annotated[
-    str | None, typer.Option(metavar="mean|tail", help="Over the scenarios: the mean, or the worst fifth.")
+    str | None, option("mean|tail", "Over the scenarios: the mean, or the worst fifth.")
 ]
 DutyOption = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME|FILE.csv", help="What the loop is for: mixed, regulate, track, steps or a profile."
-    ),
+    str | None, option("NAME|FILE.csv", "What the loop is for: mixed, regulate, track, steps or a profile.")
 ]
 WorthOption = Annotated[
     float, typer.Option(metavar="PERCENT", help="What a fuzzy design must gain over the best rival.")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fuzzyctl.cli import lists
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, SeedOption, emit, note, show_table
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, SeedOption, emit, note, option, show_table
 from fuzzyctl.cli.controllers import GainsOption, StructureOption, read
 from fuzzyctl.cli.results import PlantArgument
 from fuzzyctl.errors import InputError
@@ -20,15 +20,13 @@ def command(
         Path, typer.Argument(metavar="CONTROLLER", help="A JSON file, or rules: .fis, .t2fis, .fll or .fcl.")
     ],
     plant: PlantArgument,
-    setpoint: Annotated[list[str] | None, typer.Option(metavar="[T:]VALUE,...", help=_SCHEDULE)] = None,
-    duration: Annotated[float | None, typer.Option(metavar="T", help="In the plant's time unit.")] = None,
-    load: Annotated[
-        list[str] | None, typer.Option(metavar="[T:]VALUE,...", help="Likewise, the load.")
-    ] = None,
+    setpoint: Annotated[list[str] | None, option("[T:]VALUE,...", _SCHEDULE)] = None,
+    duration: Annotated[float | None, option("T", "In the plant's time unit.")] = None,
+    load: Annotated[list[str] | None, option("[T:]VALUE,...", "Likewise, the load.")] = None,
     noise: Annotated[float, typer.Option(metavar="STD", help="Sensor noise.")] = 0.0,
     seed: SeedOption = 0,
-    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the signals here.")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Plot them as PNG, SVG or PDF.")] = None,
+    csv: Annotated[Path | None, option("FILE", "Write the signals here.")] = None,
+    plot: Annotated[Path | None, option("FILE", "Plot them as PNG, SVG or PDF.")] = None,
     structure: StructureOption = None,
     gains: GainsOption = None,
     force: ForceFlag = False,
@@ -80,18 +78,18 @@ def command(
     show_table(("measure", "unit", controller.stem), rows, text_columns=2)
 
 
-def _schedule(given: list[str] | None, option: str, length: float) -> list[tuple[float, float]] | None:
+def _schedule(given: list[str] | None, flag: str, length: float) -> list[tuple[float, float]] | None:
     if not given:
         return None
-    listed = [item for text in given for item in lists.items(text, option)]
+    listed = [item for text in given for item in lists.items(text, flag)]
     try:
         changes = _changes(listed, length)
     except ValueError:
         raise InputError(
-            f"{option} cannot be {','.join(given)!r}. {_SCHEDULE} Write decimals with a point."
+            f"{flag} cannot be {','.join(given)!r}. {_SCHEDULE} Write decimals with a point."
         ) from None
     for text in given:
-        lists.warn_of_decimal_comma(text, option, lambda other: _changes(other, length))
+        lists.warn_of_decimal_comma(text, flag, lambda other: _changes(other, length))
     return changes
 
 

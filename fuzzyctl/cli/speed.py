@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import JsonFlag, emit, names, progress_bar, say, show_table
+from fuzzyctl.cli.common import JsonFlag, emit, names, option, progress_bar, say, show_table
 from fuzzyctl.errors import InputError, unknown
 
 SECTIONS = ("inference", "closed-loop", "search", "growth", "optimizers", "app", "whole-runs", "beside")
@@ -15,12 +15,9 @@ SECTIONS = ("inference", "closed-loop", "search", "growth", "optimizers", "app",
 def command(
     quick: Annotated[bool, typer.Option("--quick", help="Time each job once, and no whole tuning.")] = False,
     json: JsonFlag = False,
-    only: Annotated[
-        str | None, typer.Option(metavar="A,B", help=f"Run only these sections: {', '.join(SECTIONS)}.")
-    ] = None,
+    only: Annotated[str | None, option("A,B", f"Run only these sections: {', '.join(SECTIONS)}.")] = None,
     beside: Annotated[
-        Path | None,
-        typer.Option(metavar="PATH", help="Also time the default tuning beside this checkout's, both warm."),
+        Path | None, option("PATH", "Also time the default tuning beside this checkout's, both warm.")
     ] = None,
 ) -> None:
     """Time fuzzyctl beside ferrifuzz, scikit-fuzzy, PyIT2FLS, python-control, pymoo and its exported C.

@@ -1,11 +1,11 @@
 """`fuzzyctl tune`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, SchedulerOption, SeedOption, note, progress_bar
+from fuzzyctl.cli.common import ForceFlag, JsonFlag, SchedulerOption, SeedOption, note, option, progress_bar
 from fuzzyctl.cli.results import (
     AggregateOption,
     CostOption,
@@ -17,10 +17,6 @@ from fuzzyctl.cli.results import (
 )
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 def command(
     plant: PlantArgument,
     duty: DutyOption = None,
@@ -28,46 +24,46 @@ def command(
     front: Annotated[bool, typer.Option("--front", help="Show what each level of robustness costs.")] = False,
     target: Annotated[
         str | None,
-        _option(
+        option(
             "NAME",
             "Tune pi and pid as your PID block: arduino-pid, simple-pid, klipper, marlin, esphome, wpilib, "
             "siemens-pid-compact, rockwell-pide, codesys or simulink.",
         ),
     ] = None,
     current: Annotated[
-        str | None, _option('"kp=2 ti=50 td=0"', "Your present tuning, to be judged beside the others.")
+        str | None, option('"kp=2 ti=50 td=0"', "Your present tuning, to be judged beside the others.")
     ] = None,
     structure: Annotated[
         str | None,
-        _option("A,B", "Of pi-type, scheduled-pi, scheduled-pid (the default three), pid-type and pd-type."),
+        option("A,B", "Of pi-type, scheduled-pi, scheduled-pid (the default three), pid-type and pd-type."),
     ] = None,
-    optimizer: Annotated[str | None, _option("NAME", "Such as mtga, hybrid, mfea or soea.")] = None,
-    preset: Annotated[str | None, _option("published", "The paper's set-up, not for deployment.")] = None,
-    evaluations: Annotated[int | None, _option("N", "Candidates to try for each design.")] = None,
-    runs: Annotated[int, _option("N", "Repeat the search, and report its spread.")] = 1,
+    optimizer: Annotated[str | None, option("NAME", "Such as mtga, hybrid, mfea or soea.")] = None,
+    preset: Annotated[str | None, option("published", "The paper's set-up, not for deployment.")] = None,
+    evaluations: Annotated[int | None, option("N", "Candidates to try for each design.")] = None,
+    runs: Annotated[int, option("N", "Repeat the search, and report its spread.")] = 1,
     seed: SeedOption = 0,
     out: OutOption = None,
-    start: Annotated[Path | None, _option("FILE", "Tune these rules: .fis, .t2fis, .fll or .fcl.")] = None,
-    sets: Annotated[int, _option("3|5|7", "Sets for each input (3).")] = 3,
-    shape: Annotated[str, _option("NAME", "Of the sets: gaussian, triangular or trapezoidal.")] = "gaussian",
-    table: Annotated[str | None, _option("diagonal|free", "The form of the rule table.")] = None,
-    reducer: Annotated[str, _option("NAME", "Type reduction: karnik-mendel or nie-tan.")] = "karnik-mendel",
+    start: Annotated[Path | None, option("FILE", "Tune these rules: .fis, .t2fis, .fll or .fcl.")] = None,
+    sets: Annotated[int, option("3|5|7", "Sets for each input (3).")] = 3,
+    shape: Annotated[str, option("NAME", "Of the sets: gaussian, triangular or trapezoidal.")] = "gaussian",
+    table: Annotated[str | None, option("diagonal|free", "The form of the rule table.")] = None,
+    reducer: Annotated[str, option("NAME", "Type reduction: karnik-mendel or nie-tan.")] = "karnik-mendel",
     prune: Annotated[bool, typer.Option("--prune", help="Let the search switch rules off.")] = False,
     free_widths: Annotated[bool, typer.Option("--free-widths", help="A width for every set.")] = False,
     rule_input: Annotated[
-        str | None, _option("NAME", "A schedule's second input: rate, output or integral.")
+        str | None, option("NAME", "A schedule's second input: rate, output or integral.")
     ] = None,
     cost: CostOption = None,
     aggregate: AggregateOption = None,
-    max_overshoot: Annotated[float | None, _option("PERCENT", "Largest overshoot allowed.")] = None,
-    max_settling_time: Annotated[float | None, _option("T", "Longest settling time allowed.")] = None,
-    max_travel: Annotated[float | None, _option("U", "Most actuator travel in a scenario.")] = None,
+    max_overshoot: Annotated[float | None, option("PERCENT", "Largest overshoot allowed.")] = None,
+    max_settling_time: Annotated[float | None, option("T", "Longest settling time allowed.")] = None,
+    max_travel: Annotated[float | None, option("U", "Most actuator travel in a scenario.")] = None,
     max_reversals: Annotated[
-        float | None, _option("N", "Most reversals of a valve, or switchings of a relay, in a scenario.")
+        float | None, option("N", "Most reversals of a valve, or switchings of a relay, in a scenario.")
     ] = None,
-    max_sensitivity: Annotated[float | None, _option("MS", "Largest peak sensitivity allowed (2).")] = None,
-    scenarios: Annotated[int | None, _option("N", "Training scenarios (32).")] = None,
-    population: Annotated[int, _option("N", "Candidates for each design in a generation (100).")] = 100,
+    max_sensitivity: Annotated[float | None, option("MS", "Largest peak sensitivity allowed (2).")] = None,
+    scenarios: Annotated[int | None, option("N", "Training scenarios (32).")] = None,
+    population: Annotated[int, option("N", "Candidates for each design in a generation (100).")] = 100,
     mean_width: Annotated[
         bool, typer.Option("--mean-width", help="With the preset, transfer the mean of the type-2 widths.")
     ] = False,

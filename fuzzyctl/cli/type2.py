@@ -15,7 +15,7 @@ def command(
     evaluations: Annotated[int, typer.Option(min=1, metavar="N", help="For each design in each run.")] = 3000,
     seed: common.SeedOption = 0,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the results. Name it again to resume.")
+        Path | None, common.option("DIR", "Folder for the results. Name it again to resume.")
     ] = None,
     scheduler: common.SchedulerOption = None,
     force: common.ForceFlag = False,

@@ -27,6 +27,12 @@ def formats() -> dict[str, Callable[..., Export]]:
     return collect(__name__, "FORMATS")
 
 
+def default_name(to: str) -> str:
+    """The file to export to where the user names none. It is empty for "c", which takes a folder."""
+    ending = {"table": "csv", "python": "py"}.get(to, to)
+    return "" if to == "c" else f"controller.{ending}"
+
+
 def export_controller(
     controller: Controller | FuzzySystem, to: str, out: files.PathLike, force: bool = False, **options: Any
 ) -> Export:

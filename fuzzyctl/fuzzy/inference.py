@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fuzzyctl.fuzzy.system import FuzzySystem
 
 Interval = tuple[Number, Number]
+CHUNK = 8192  # points inferred at a time: the work stays in the processor's cache
 
 
 class Inference(NamedTuple):
@@ -49,6 +50,18 @@ def infer(system: FuzzySystem, inputs: Sequence[Number]) -> Inference:
         result.values.append(np.where(support > 0, crisp, output.fallback))
         result.support.append(support)
     return result
+
+
+def infer_arrays(system: FuzzySystem, inputs: Sequence[np.ndarray], chunk: int = CHUNK) -> np.ndarray:
+    """`infer` at flat arrays of inputs: the values and the support, each with a row for each output."""
+    found = np.empty((2, len(system.outputs), len(inputs[0])))
+    for start in range(0, len(inputs[0]), chunk):
+        part = slice(start, start + chunk)
+        with np.errstate(all="ignore"):
+            result = infer(system, [x[part] for x in inputs])
+        for row in range(len(system.outputs)):
+            found[0, row, part], found[1, row, part] = result.values[row], result.support[row]
+    return found
 
 
 def is_scale_free(system: FuzzySystem, index: int) -> bool:

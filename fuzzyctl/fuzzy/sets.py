@@ -1,5 +1,6 @@
 """The parts of a fuzzy system: memberships, sets, variables and rules."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -150,3 +151,17 @@ class Rule:
             raise unknown("connective", self.connective, ("and", "or"))
         if not any(self.antecedents):
             raise InputError("a rule names no input set. Give it at least one, or remove it.")
+
+
+def clauses(numbers: Sequence[int], variables: Sequence[Variable]) -> list[str]:
+    """A rule's antecedents or consequents in words, such as "error is not low"."""
+    return [
+        f"{variable.name} {'is not' if number < 0 else 'is'} {variable.sets[abs(number) - 1].name}"
+        for number, variable in zip(numbers, variables, strict=True)
+        if number
+    ]
+
+
+def condition_in_words(rule: Rule, inputs: Sequence[Variable]) -> str:
+    """The part of a rule between "if" and "then"."""
+    return f" {rule.connective} ".join(clauses(rule.antecedents, inputs))

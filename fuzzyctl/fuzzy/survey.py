@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from fuzzyctl.fuzzy.cells import Cells, cells_of
-from fuzzyctl.fuzzy.inference import conclusions, fire, infer
+from fuzzyctl.fuzzy.inference import CHUNK, conclusions, fire, infer_arrays
 from fuzzyctl.fuzzy.operators import CONJUNCTIONS, DISJUNCTIONS
 from fuzzyctl.fuzzy.sets import Variable
 from fuzzyctl.fuzzy.system import FuzzySystem
@@ -31,14 +31,8 @@ def probes(system: FuzzySystem, count: int) -> list[np.ndarray]:
 
 def surface(system: FuzzySystem, inputs: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The outputs at flat arrays of inputs, a row for each, and where a rule fires. It warns of nothing."""
-    values, support = np.empty((2, len(system.outputs), len(inputs[0])))
-    chunk = 8192 if system.kind == "sugeno" else max(256, 800_000 // system.points)
-    for start in range(0, len(inputs[0]), chunk):
-        part = slice(start, start + chunk)
-        with np.errstate(all="ignore"):
-            result = infer(system, [x[part] for x in inputs])
-        for row in range(len(system.outputs)):
-            values[row, part], support[row, part] = result.values[row], result.support[row]
+    chunk = CHUNK if system.kind == "sugeno" else max(256, 800_000 // system.points)
+    values, support = infer_arrays(system, inputs, chunk)
     return values, support > 0
 
 

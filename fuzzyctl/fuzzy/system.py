@@ -13,16 +13,15 @@ from numpy.typing import ArrayLike
 
 from fuzzyctl.checks import check_count
 from fuzzyctl.errors import FuzzyctlWarning, InputError, unknown
-from fuzzyctl.fuzzy.inference import infer
+from fuzzyctl.fuzzy.inference import infer, infer_arrays
 from fuzzyctl.fuzzy.operators import CONJUNCTIONS, DEFUZZIFIERS, DISJUNCTIONS
 from fuzzyctl.fuzzy.reducers import reducers
-from fuzzyctl.fuzzy.sets import FuzzySet, Rule, Variable
+from fuzzyctl.fuzzy.sets import FuzzySet, Rule, Variable, clauses, condition_in_words
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS
 from plants.compiler import is_traced
 from plants.compiler.scalar import specialise
 
 MAX_POINTS = 20_001
-_CHUNK = 8192  # points inferred at a time: the work stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -141,13 +140,7 @@ class FuzzySystem:
         except (TypeError, ValueError) as error:
             raise InputError(f"inputs must be numbers, or arrays of matching shapes: {error}") from None
         columns = np.reshape(arrays, (len(arrays), arrays[0].size))
-        values, support = np.empty((2, len(self.outputs), columns.shape[1]))
-        for start in range(0, columns.shape[1], _CHUNK):
-            part = slice(start, start + _CHUNK)
-            with np.errstate(all="ignore"):
-                result = infer(self, list(columns[:, part]))
-            for row in range(len(self.outputs)):
-                values[row, part], support[row, part] = result.values[row], result.support[row]
+        values, support = infer_arrays(self, list(columns))
         missing = np.asarray(np.isnan(columns).any(axis=0))
         values[:, missing] = math.nan
         _warn(missing, "an input is NaN", "the output there is NaN")
@@ -163,16 +156,8 @@ class FuzzySystem:
 
     def rules_in_words(self) -> list[str]:
         """Each rule as a sentence."""
-
-        def clauses(numbers: tuple[int, ...], variables: tuple[Variable, ...]) -> list[str]:
-            return [
-                f"{variable.name} {'is not' if number < 0 else 'is'} {variable.sets[abs(number) - 1].name}"
-                for number, variable in zip(numbers, variables, strict=True)
-                if number
-            ]
-
         return [
-            f"If {f' {rule.connective} '.join(clauses(rule.antecedents, self.inputs))}, "
+            f"If {condition_in_words(rule, self.inputs)}, "
             f"then {' and '.join(clauses(rule.consequents, self.outputs)) or 'nothing follows'}"
             + ("." if rule.weight == 1 else f" (weight {rule.weight:g}).")
             for rule in self.rules

@@ -42,14 +42,7 @@ def read_fis(path: files.PathLike) -> FuzzySystem:
     InputError
         If the file cannot be read, or is damaged: the message then gives the line.
     """
-    from plants.errors import PlantError
-    from plants.files.text import read_text
-
-    try:
-        text = read_text(path, MAX_BYTES)
-    except PlantError as error:
-        raise InputError(str(error)) from None
-    return parse_fis(text, str(path))
+    return parse_fis(files.read_text(path, MAX_BYTES), str(path))
 
 
 def parse_fis(text: str, source: str = "the text") -> FuzzySystem:

@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from fuzzyctl.errors import InputError, unknown
-from fuzzyctl.fuzzy.sets import Rule, Variable
+from fuzzyctl.fuzzy.sets import Variable
 from fuzzyctl.rulefiles.syntax import MAX_VARIABLES, NUMBER, quoted, to_float
 
 MAX_DEPTH, MAX_ALTERNATIVES = 20, 200
@@ -214,12 +214,3 @@ def _row(clauses: Sequence[Clause], count: int) -> tuple[int, ...]:
             raise InputError("the rule joins two terms of one input by AND. Make one term of them.")
         row[variable] = row[variable] or number
     return tuple(row)
-
-
-def condition_in_words(rule: Rule, inputs: Sequence[Variable]) -> str:
-    """The part of a rule between `if` and `then`."""
-    return f" {rule.connective} ".join(
-        f"{variable.name} is {'not ' if number < 0 else ''}{variable.sets[abs(number) - 1].name}"
-        for number, variable in zip(rule.antecedents, inputs, strict=True)
-        if number
-    )

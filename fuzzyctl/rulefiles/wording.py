@@ -10,10 +10,10 @@ import numpy as np
 
 from fuzzyctl.errors import InputError
 from fuzzyctl.fuzzy.inference import fire
-from fuzzyctl.fuzzy.sets import FuzzySet, Membership, Rule, Variable
+from fuzzyctl.fuzzy.sets import FuzzySet, Membership, Rule, Variable, clauses, condition_in_words
 from fuzzyctl.fuzzy.survey import probes
 from fuzzyctl.fuzzy.system import FuzzySystem
-from fuzzyctl.rulefiles.sentences import HEDGES, condition_in_words
+from fuzzyctl.rulefiles.sentences import HEDGES
 from fuzzyctl.rulefiles.terms import from_points, to_points
 
 #: fuzzylite ignores a rule that fires less than this.
@@ -66,7 +66,11 @@ def worded(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
         return _as_singletons(system)
     boost = weight_boost(system)
     rules = [
-        Worded(condition_in_words(rule, system.inputs), _conclusions(rule, system), rule.weight * boost)
+        Worded(
+            condition_in_words(rule, system.inputs),
+            clauses(rule.consequents, system.outputs),
+            rule.weight * boost,
+        )
         for rule in system.rules
         if any(rule.consequents)
     ]
@@ -158,11 +162,6 @@ def _traced(membership: Membership, variable: Variable, opposite: bool = False) 
     return from_points(places, [1 - grade for grade in grades] if opposite else grades)
 
 
-def _conclusions(rule: Rule, system: FuzzySystem) -> list[str]:
-    pairs = zip(rule.consequents, system.outputs, strict=True)
-    return [f"{output.name} is {output.sets[number - 1].name}" for number, output in pairs if number]
-
-
 def _by_side(system: FuzzySystem) -> str:
     """MATLAB's smallest and largest of maximum go by size, and the others' by side."""
     negative = all(output.range[1] <= 0 for output in system.outputs)
@@ -174,7 +173,7 @@ def _as_singletons(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
     """Spikes as constants. fuzzylite sums the rules of a constant, so the others are joined by OR."""
     groups: dict[tuple[str, int], list[Rule]] = {}
     for place, rule in enumerate(system.rules):
-        for conclusion in _conclusions(rule, system):
+        for conclusion in clauses(rule.consequents, system.outputs):
             groups.setdefault((conclusion, place if system.aggregation == "sum" else 0), []).append(rule)
     if any(len(group) > 1 for group in groups.values()):
         other_or = system.or_method != "max" and any(rule.connective == "or" for rule in system.rules)

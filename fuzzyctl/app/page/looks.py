@@ -29,9 +29,9 @@ def looks(run: SavedRun) -> dict[str, Look]:
     found = {BY_HAND: Look("#111111")}
     for level in (*run.front.values(), run.controllers):
         for name, controller in level.items():
-            if order := controller.traits.fuzzy_type:
-                colour = _FUZZY.get(controller.structure, _OTHER_FUZZY)[order - 1]
-                found[name] = Look(colour, "dash" if order == 2 else "solid")
+            if fuzzy_type := controller.traits.fuzzy_type:
+                colour = _FUZZY.get(controller.structure, _OTHER_FUZZY)[fuzzy_type - 1]
+                found[name] = Look(colour, "dash" if fuzzy_type == 2 else "solid")
             else:
                 found[name] = Look(_PLAIN.get(name, _OTHER_PLAIN), "dot" if name == CURRENT else "solid")
     return found
@@ -56,10 +56,10 @@ def meaning(name: str, controller: Controller) -> str:
         return "your present tuning"
     if isinstance(controller, Block):
         return f"{kind} in {controller.title}"
-    if controller.traits.rank == Rank.GAIN_SCHEDULE:
+    if controller.traits.rank is Rank.GAIN_SCHEDULE:
         return f"{kind} whose gains follow the {controller.signals.output_name}"
-    if not (order := controller.traits.fuzzy_type):
+    if not (fuzzy_type := controller.traits.fuzzy_type):
         return f"plain {kind}"
     if controller.structure.endswith("-type"):
-        return f"type-{order} fuzzy rules in place of a {kind}"
-    return f"{kind} with gains set by type-{order} fuzzy rules"
+        return f"type-{fuzzy_type} fuzzy rules in place of a {kind}"
+    return f"{kind} with gains set by type-{fuzzy_type} fuzzy rules"

@@ -30,10 +30,8 @@ def outputs(work: Workspace, changes: Changes) -> None:
         changes.watch("run")
         if not (explored := work.explored):
             return None
-        styles, names = (
-            looks(explored.run),
-            [*explored.run.controllers, *([BY_HAND] if explored.base else [])],
-        )
+        styles = looks(explored.run)
+        names = [*explored.run.controllers, *([BY_HAND] if explored.base else [])]
         return parts.control(work.form, "shown", {name: keyed(name, styles[name]) for name in names})
 
     @render.ui

@@ -126,14 +126,12 @@ class Exploration:
 
     def fuzzy_pair(self, shown: tuple[str, ...] = ()) -> dict[str, Controller]:
         """The type-1 and the type-2 design of one structure: a shown one's, and otherwise the cheapest's."""
-        fuzzy = [each for each in self.at(self.limit).values() if each.controller.traits.fuzzy_type]
+        fuzzy = [each for each in self.at(self.limit).values() if each.controller.traits.is_fuzzy]
         fuzzy.sort(key=lambda each: (each.name not in shown, _cost(each.figures)))
         family = [each for each in fuzzy if each.controller.structure == fuzzy[0].controller.structure]
-        firsts = (
-            next((each for each in family if each.controller.traits.fuzzy_type == order), None)
-            for order in (1, 2)
-        )
-        return {each.name: each.controller for each in firsts if each}
+        type1 = [each for each in family if each.controller.traits.fuzzy_type == 1]
+        type2 = [each for each in family if each.controller.traits.fuzzy_type == 2]
+        return {each.name: each.controller for each in type1[:1] + type2[:1]}
 
     def first_shown(self) -> tuple[str, ...]:
         """The winner, the PID, the present tuning, and type-1 beside type-2."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from fuzzyctl.app.work.commands import plain
 from fuzzyctl.app.work.form import Form, Missing, about
+from plants.core.settings import without_blanks
 from plants.files import schema
 
 Tables = dict[str, Any]
@@ -35,16 +36,14 @@ def reading(form: Form) -> dict[str, Any]:
     }
     given |= {"dt": form.number("row_time"), "time_unit": form.text("log_unit")}
     given |= {name: form.text(name) for name in ("date_order", "decimal", "sheet", "encoding")}
-    return _given(given)
+    return without_blanks(given)
 
 
 def fitting(form: Form, tested: Pair) -> dict[str, Any]:
     """The other keywords of `identify`. A limit that is left blank is that of the `tested` inputs."""
-    ends, limits = (
-        [form.text(id) or "" for id in ("window_from", "window_to")],
-        _pair(form, "input_range", tested),
-    )
-    return _given(
+    ends = [form.text(id) or "" for id in ("window_from", "window_to")]
+    limits = _pair(form, "input_range", tested)
+    return without_blanks(
         {
             "window": (".." if ":" in "".join(ends) else ":").join(ends) if any(ends) else None,
             "model": form.text("model"),
@@ -64,7 +63,7 @@ def typed_model(form: Form) -> Tables:
             raise Missing("Type the gain and the time constant, as a step test gives them.")
     model = {
         "type": "process",
-        **_given(numbers),
+        **without_blanks(numbers),
         "time_constants": lags,
         "integrator": bool(form["integrator"]),
     }
@@ -85,13 +84,13 @@ def edited(base: Tables, form: Form, usual: Mapping[str, Pair | None]) -> Tables
                 raise Missing(f"Type the lowest and the highest {name.removesuffix('_range')}.")
     if given["dt"] is not None:
         tables.get("time", {}).pop("samples", None)  # or the tests would change their length
-    for name, value in _given(given).items():
+    for name, value in without_blanks(given).items():
         title, key = _HOMES[name]
         tables.setdefault(title, {})[key] = value
     for name in UNCERTAIN:
         if (percent := form.number(f"{name}_spread")) is not None:
             tables.setdefault("uncertainty", {})[name] = percent / 100
-    return tables | _given({"name": form.text("name")})
+    return tables | without_blanks({"name": form.text("name")})
 
 
 def _pair(form: Form, name: str, usual: Pair | None) -> list[float] | None:
@@ -100,7 +99,3 @@ def _pair(form: Form, name: str, usual: Pair | None) -> list[float] | None:
         return None
     ends = [other if end is None else end for end, other in zip(ends, usual or (None, None), strict=True)]
     return None if None in ends else ends  # type: ignore[return-value]
-
-
-def _given(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}

@@ -11,15 +11,14 @@ from fuzzyctl.app.work.form import Form
 from fuzzyctl.app.work.tuning import COMMAND_FILE, PLANT_FILE
 from fuzzyctl.app.work.uploads import Uploads
 from fuzzyctl.errors import InputError
-from fuzzyctl.export import Export, export_controller
+from fuzzyctl.export import Export, default_name, export_controller
 from fuzzyctl.laws import Controller
 from fuzzyctl.laws.storage import to_document
 from plants import PlantError
+from plants.core.settings import without_blanks
 from plants.files import toml
 from plants.files.recorded import plant_file
 from plants.files.text import read_text
-
-_ENDINGS = {"table": "csv", "python": "py"}
 
 
 def choices(explored: Exploration) -> dict[str, Choice]:
@@ -50,15 +49,12 @@ def export(controller: Controller, form: Form, uploads: Uploads) -> Export:
     options: dict[str, Any] = {"grid": form.count("grid")} if to == "table" else {}
     if to in ("c", "st"):
         options = {"precision": form.text("precision"), "name": form.text("code_name")}
-    return _exported(
-        controller, to, uploads, **{name: each for name, each in options.items() if each is not None}
-    )
+    return _exported(controller, to, uploads, **without_blanks(options))
 
 
 @lru_cache(maxsize=8)
 def _exported(controller: Controller, to: str, uploads: Uploads, **options: Any) -> Export:
-    out = uploads.place("" if to == "c" else f"controller.{_ENDINGS.get(to, to)}")
-    return export_controller(controller, to, out, **options)
+    return export_controller(controller, to, uploads.place(default_name(to)), **options)
 
 
 def as_json(controller: Controller) -> str:

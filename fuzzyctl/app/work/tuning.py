@@ -22,6 +22,7 @@ from fuzzyctl.results.result import Result
 from fuzzyctl.tuning.plan import DEFAULT_STRUCTURES
 from fuzzyctl.tuning.present import fitted, make_pid
 from fuzzyctl.tuning.tune import tune
+from plants.core.settings import without_blanks
 
 OWN_GROUPS = ("duty", "requirements", "target", "present", "search")
 COMMAND_FILE, PLANT_FILE = "command.txt", "plant.toml"
@@ -57,8 +58,7 @@ def keywords(form: Form, profile: Path | None) -> dict[str, Any]:
     given = {"duty": duty, "target": _target(form), "current": form.text("current"), "structure": structure}
     numbers = {id: form.number(id) for id in (*(field.id for field in GROUPS["requirements"]), "worth")}
     counts = {id: form.count(id) for id in ("evaluations", "scenarios", "seed")}
-    every = {**given, **numbers, **counts, "front": True if form["front"] else None}
-    return {name: value for name, value in every.items() if value is not None}
+    return without_blanks({**given, **numbers, **counts, "front": True if form["front"] else None})
 
 
 def _target(form: Form) -> str | None:
