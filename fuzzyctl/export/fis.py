@@ -13,8 +13,8 @@ from fuzzyctl.fuzzy.extensions import extensions
 from fuzzyctl.fuzzy.survey import probes
 from fuzzyctl.laws import Controller
 from fuzzyctl.rulefiles.files import EXACT, file_error
+from fuzzyctl.rulefiles.fis_writer import format_fis
 from fuzzyctl.rulefiles.footprint import EDGES, is_expressible
-from fuzzyctl.rulefiles.writing import format_fis
 
 
 def export(source: Controller | FuzzySystem, out: Path) -> Export:

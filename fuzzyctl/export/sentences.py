@@ -12,8 +12,8 @@ from fuzzyctl.fuzzy.survey import difference
 from fuzzyctl.laws import Controller
 from fuzzyctl.rulefiles import format_fcl, format_fll
 from fuzzyctl.rulefiles.files import EXACT, file_error
+from fuzzyctl.rulefiles.preparation import NEGLIGIBLE, has_only_spikes, lost_share, weight_boost
 from fuzzyctl.rulefiles.terms import to_points
-from fuzzyctl.rulefiles.wording import NEGLIGIBLE, has_only_spikes, lost_share, weight_boost
 
 _STANDARD_METHODS = ("min", "prod", "bounded_difference", "max", "probor", "bounded_sum")
 _FCL_CELLS = 100  # what fuzzylite takes, since FCL does not say

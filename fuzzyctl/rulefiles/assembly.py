@@ -12,7 +12,7 @@ from fuzzyctl.fuzzy.sets import FuzzySet, Membership, Rule, Variable
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS
 from fuzzyctl.fuzzy.survey import cells_needed, probes, surface, uncovered
 from fuzzyctl.fuzzy.system import MAX_POINTS, FuzzySystem
-from fuzzyctl.rulefiles.draft import Block, Choice, Draft, Part, check_rule_count
+from fuzzyctl.rulefiles.draft import Block, Draft, Method, Part, check_rule_count
 from fuzzyctl.rulefiles.methods import DEFUZZIFIER_NAMES, DUALS
 from fuzzyctl.rulefiles.sentences import Sentence, SentenceReader, Vocabulary
 from fuzzyctl.rulefiles.syntax import Line
@@ -25,15 +25,15 @@ def assemble(draft: Draft) -> FuzzySystem:
     blocks = [block for block in draft.blocks if block.enabled and block.rules]
     for what, parts in (("input", draft.inputs), ("output", draft.outputs), ("rule", blocks)):
         if not parts:
-            raise draft.end.fault(f"the file ends with no {what}. Is it complete?")
+            raise draft.end.error(f"the file ends with no {what}. Is it complete?")
     _check_points(draft)
     defuzzifier = _defuzzifier(draft)
     sugeno = defuzzifier in DEFUZZIFIERS["sugeno"]
     inputs = tuple(each.variable(None) for each in draft.inputs)
     outputs = tuple(each.variable(len(inputs) if sugeno else None) for each in draft.outputs)
-    said = _sentences(draft, blocks, Vocabulary("input", inputs), Vocabulary("output", outputs))
-    methods = _connectives(blocks, said) | _inference(draft, blocks, sugeno)
-    sentences = [pair for block in said for pair in block]
+    by_block = _sentences(draft, blocks, Vocabulary("input", inputs), Vocabulary("output", outputs))
+    methods = _connectives(blocks, by_block) | _inference(draft, blocks, sugeno)
+    sentences = [pair for block in by_block for pair in block]
     if sugeno:
         methods["aggregation"] = _accumulation(draft, methods, sentences, outputs, defuzzifier)
     rules = _rules(sentences, len(inputs), len(outputs), methods, defuzzifier == "wtaver")
@@ -43,7 +43,7 @@ def assemble(draft: Draft) -> FuzzySystem:
     if min(output.range[0] for output in outputs) >= 0:
         defuzzifier = {"leftmost": "som", "rightmost": "lom"}.get(defuzzifier, defuzzifier)
     kind = "sugeno" if sugeno else "mamdani"
-    with draft.end.blamed():
+    with draft.end.located():
         system = FuzzySystem(
             inputs, outputs, rules, kind, defuzzifier=defuzzifier, name=draft.name, **methods
         )
@@ -55,34 +55,34 @@ def _check_points(draft: Draft) -> None:
     for line, each in (term for variable in draft.inputs + draft.outputs for term in variable.terms):
         count += len(each.upper.having("grade"))
         if count > MAX_ALL_POINTS:
-            raise line.fault(f"the terms of a file can have at most {MAX_ALL_POINTS:,} points in all.")
+            raise line.error(f"the terms of a file can have at most {MAX_ALL_POINTS:,} points in all.")
 
 
 def _sentences(
     draft: Draft, blocks: list[Block], inputs: Vocabulary, outputs: Vocabulary
 ) -> list[list[tuple[Line, Sentence]]]:
     """The rules of each block. They are counted as they will be once split, so that too many fail early."""
-    said: list[list[tuple[Line, Sentence]]] = [[] for _ in blocks]
+    by_block: list[list[tuple[Line, Sentence]]] = [[] for _ in blocks]
     count = 0
-    for block, sentences in zip(blocks, said, strict=True):
+    for block, sentences in zip(blocks, by_block, strict=True):
         for line, words in block.rules:
-            with line.blamed():
+            with line.located():
                 sentence = SentenceReader(words, inputs, outputs, draft.constants).read()
             count += len(sentence.condition) if sentence.must_split else 1
             check_rule_count(count, line)
             sentences.append((line, sentence))
-    return said
+    return by_block
 
 
 def _defuzzifier(draft: Draft) -> str:
     singletons = all(each.upper.shape in CONSEQUENTS for v in draft.outputs for _, each in v.terms)
-    name = _agreed("defuzzifier", draft.outputs) or ("wtaver" if singletons else "centroid")
+    name = _common_method("defuzzifier", draft.outputs) or ("wtaver" if singletons else "centroid")
     if singletons and name == "centroid" and not draft.fuzzylite:
         return "wtaver"
     for output in draft.outputs:
         for line, each in output.terms:
             if (each.upper.shape in CONSEQUENTS) != (name in DEFUZZIFIERS["sugeno"]):
-                raise line.fault(
+                raise line.error(
                     f"this term does not go with {DEFUZZIFIER_NAMES[name][0]} "
                     f"({DEFUZZIFIER_NAMES[name][1]}). Weighted methods take constant or linear terms, and "
                     "the others take shapes. Tsukamoto's method is not supported."
@@ -92,11 +92,11 @@ def _defuzzifier(draft: Draft) -> str:
 
 def _inference(draft: Draft, blocks: list[Block], sugeno: bool) -> dict[str, Any]:
     summed = sugeno and draft.fuzzylite
-    aggregation = _agreed("aggregation", [*draft.outputs, *blocks]) or ("sum" if summed else "max")
+    aggregation = _common_method("aggregation", [*draft.outputs, *blocks]) or ("sum" if summed else "max")
     if aggregation == "normalized_sum":
         # The standard scales the whole sum, which moves no output. fuzzylite caps it at each place.
         aggregation = "bounded_sum" if draft.fuzzylite and not sugeno else "sum"
-    implication = "prod" if sugeno else _agreed("implication", blocks) or "min"
+    implication = "prod" if sugeno else _common_method("implication", blocks) or "min"
     return {"aggregation": aggregation, "implication": implication}
 
 
@@ -124,20 +124,20 @@ def _accumulation(
 
 
 def _with_cells(draft: Draft, system: FuzzySystem) -> FuzzySystem:
-    """As many cells as the file says, if it gives one usable number."""
+    """The system with the file's resolution, or a sufficient one if the file gives no usable number."""
     stated = {output.cells or 0 for output in draft.outputs}
     usable = len(stated) == 1 and 2 <= min(stated) <= MAX_POINTS
     return replace(system, points=min(stated) if usable else cells_needed(system))
 
 
 def _with_defaults(draft: Draft, system: FuzzySystem) -> FuzzySystem:
-    """Defaults and locks, where they can have an effect."""
+    """The system with the defaults that can take effect. Locks, which it cannot have, get a note."""
     outputs = list(system.outputs)
     if any(output.holds_last or math.isfinite(output.default) for output in draft.outputs):
         for index in uncovered(system):
             declared, output = draft.outputs[index], outputs[index]
             if math.isfinite(declared.default) and declared.default != output.middle:
-                with declared.heading.blamed():
+                with declared.heading.located():
                     outputs[index] = replace(output, default=declared.default)
             if declared.holds_last:
                 draft.notes.append(
@@ -156,31 +156,32 @@ def _with_defaults(draft: Draft, system: FuzzySystem) -> FuzzySystem:
     return replace(system, outputs=tuple(outputs))
 
 
-def _agreed(method: str, parts: Iterable[Part]) -> str | None:
-    """The one method that the parts name, if any names one."""
+def _common_method(method: str, parts: Iterable[Part]) -> str | None:
+    """The method that the parts set, or None if none does. Different ones are an error."""
     choices = [part.methods[method] for part in parts if method in part.methods]
     for choice in choices:
         if choice.name != choices[0].name:
-            raise choice.line.fault(
+            raise choice.line.error(
                 f"this {method} differs from that on line {choices[0].line.number}, and a system has only "
                 "one. Use the same in both, or split the file."
             )
     return choices[0].name if choices else None
 
 
-def _connectives(blocks: list[Block], said: list[list[tuple[Line, Sentence]]]) -> dict[str, Any]:
+def _connectives(blocks: list[Block], by_block: list[list[tuple[Line, Sentence]]]) -> dict[str, Any]:
     """AND and OR, from the blocks that use them. Where a block names only one, the other is its dual."""
     duals = {"AND": {value: key for key, value in DUALS.items()}, "OR": DUALS}
     found = {}
     for method, other, default in (("AND", "OR", "min"), ("OR", "AND", "max")):
         using = []
-        for block, sentences in zip(blocks, said, strict=True):
-            partner = block.methods.get(other, Choice("", block.heading))
-            choice = block.methods.get(method, Choice(duals[method].get(partner.name, default), partner.line))
+        for block, sentences in zip(blocks, by_block, strict=True):
+            partner = block.methods.get(other, Method("", block.heading))
+            choice = block.methods.get(method, Method(duals[method].get(partner.name, default), partner.line))
             if any(s.uses_and if method == "AND" else s.uses_or for _, s in sentences):
                 using.append(Part(block.heading, {method: choice}))
         name = (
-            _agreed(method, using) or blocks[0].methods.get(method, Choice(default, blocks[0].heading)).name
+            _common_method(method, using)
+            or blocks[0].methods.get(method, Method(default, blocks[0].heading)).name
         )
         found[f"{method.lower()}_method"] = "bounded_sum" if name == "normalized_sum" else name
     return found
@@ -199,7 +200,7 @@ def _rules(
     rules: list[Rule] = []
     last_like: dict[tuple[Any, ...], int] = {}
     for line, sentence in sentences:
-        with line.blamed():
+        with line.located():
             _check_expressible(sentence, methods)
             for antecedents, connective in sentence.premises(inputs):
                 for (output, number), weight in sentence.conclusions:

@@ -10,12 +10,12 @@ from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.fuzzy.survey import difference
 from fuzzyctl.fuzzy.system import FuzzySystem
 from fuzzyctl.rulefiles.assembly import assemble
-from fuzzyctl.rulefiles.fcl import read_fcl
-from fuzzyctl.rulefiles.fll import read_fll
-from fuzzyctl.rulefiles.reading import read_sections
-from fuzzyctl.rulefiles.spelling import format_fcl, format_fll
+from fuzzyctl.rulefiles.fcl_reader import read_fcl
+from fuzzyctl.rulefiles.fis_reader import read_fis_text
+from fuzzyctl.rulefiles.fis_writer import format_fis
+from fuzzyctl.rulefiles.fll_fcl_writer import format_fcl, format_fll
+from fuzzyctl.rulefiles.fll_reader import read_fll
 from fuzzyctl.rulefiles.syntax import MAX_BYTES, LineError
-from fuzzyctl.rulefiles.writing import format_fis
 
 SUFFIXES = (".fis", ".t2fis", ".fll", ".fcl")
 #: A difference below this share of an output's span is rounding.
@@ -53,7 +53,7 @@ def parse_fis(text: str, source: str = "the text") -> FuzzySystem:
             draft = read_fll(text) if language == "fll" else read_fcl(text)
             system, notes = assemble(draft), draft.notes
         else:
-            system, notes = read_sections(text)
+            system, notes = read_fis_text(text)
     except LineError as error:
         raise InputError(f"{source}, {error}") from None
     for note in notes:
@@ -62,7 +62,7 @@ def parse_fis(text: str, source: str = "the text") -> FuzzySystem:
 
 
 def _language(text: str, source: str) -> str:
-    """By the line that opens the file. The name decides if there is none, or a comment holds another's."""
+    """The format, from the file's opening line. The file's ending decides if it has none, or several."""
     found = [match.lastgroup or "" for match in _OPENING.finditer(text)]
     by_name = source.rpartition(".")[2].lower()
     return by_name if by_name in found or not found else found[0]

@@ -1,4 +1,4 @@
-"""Between lower memberships and MATLAB's LowerScale and LowerLag.
+"""Conversion between lower memberships and MATLAB's LowerScale and LowerLag.
 
 The lower membership leaves zero where the upper one reaches the lag, and peaks at the scale.
 """
@@ -39,7 +39,7 @@ def lower_membership(upper: Membership, scale: float, lags: Sequence[float]) -> 
 
 
 def scale_and_lags(each: FuzzySet, span: tuple[float, float]) -> tuple[float, list[float]]:
-    """What expresses a set's lower membership: exactly where that can be, else most nearly over `span`."""
+    """The scale and lags of a set's lower membership: exact if possible, else the best fit over `span`."""
     upper, lower = each.upper, each.lower or each.upper
     count = 1 if upper.shape in _ONE_LAG else 2
     cut = lower.cut or 0.0

@@ -42,7 +42,7 @@ class Sentence(NamedTuple):
 
     @property
     def must_split(self) -> bool:
-        """Whether it is more than one `Rule` can say: it mixes AND with OR, or names an input twice."""
+        """Whether it needs several `Rule`s, because it mixes AND with OR or names an input twice."""
         named = [clause.variable for clauses in self.condition for clause in clauses]
         return len(self.condition) > 1 and (len(named) > len(self.condition) or len(set(named)) < len(named))
 
@@ -66,7 +66,7 @@ class Names:
         return name in self._exact or len(self._folded.get(name.lower(), ())) == 1
 
     def index(self, name: str) -> int:
-        """Its place, counted from 0."""
+        """The index of a name. An unknown one is an error."""
         if name not in self:
             raise unknown(self._what, name[:40], [known[:40] for known in self._exact][:30])
         return self._exact[name] if name in self._exact else self._folded[name.lower()][0]
@@ -96,7 +96,7 @@ class SentenceReader:
     def read(self) -> Sentence:
         """The whole rule."""
         self._expect("if")
-        condition = self._either(0)
+        condition = self._disjunction(0)
         self._expect("then")
         conclusions = self._conclusions()
         while self._accept(","):
@@ -126,14 +126,14 @@ class SentenceReader:
                 "not high then u is big."
             )
 
-    def _either(self, depth: int) -> Condition:
-        condition = self._both(depth)
+    def _disjunction(self, depth: int) -> Condition:
+        condition = self._conjunction(depth)
         while self._accept("or"):
-            condition += self._both(depth)
+            condition += self._conjunction(depth)
             _check_size(len(condition))
         return condition
 
-    def _both(self, depth: int) -> Condition:
+    def _conjunction(self, depth: int) -> Condition:
         factors, size = [self._factor(depth)], 1
         while self._accept("and"):
             factors.append(self._factor(depth))
@@ -150,7 +150,7 @@ class SentenceReader:
         if self._accept("not"):
             return self._opposite(self._factor(depth + 1))
         if self._accept("("):
-            condition = self._either(depth + 1)
+            condition = self._disjunction(depth + 1)
             self._expect(")")
             return condition
         if self._peek() in self._outputs.variables and self._peek() not in self._inputs.variables:

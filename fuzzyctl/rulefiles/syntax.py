@@ -7,14 +7,12 @@ from dataclasses import dataclass, field
 
 from fuzzyctl.errors import InputError
 
-MAX_BYTES, MAX_LINE, MAX_VARIABLES, MAX_SETS, MAX_POINTS, MAX_RULES = (
-    1_000_000,
-    10_000,
-    100,
-    1_000,
-    500,
-    10_000,
-)
+MAX_BYTES = 1_000_000
+MAX_LINE = 10_000
+MAX_VARIABLES = 100
+MAX_SETS = 1_000
+MAX_TERM_POINTS = 500
+MAX_RULES = 10_000
 #: Stands for an infinite foot or shoulder.
 FAR = 1e30
 
@@ -26,29 +24,29 @@ _TYPOGRAPHY = str.maketrans("‘’“”−", "''\"\"-")
 
 
 class LineError(InputError):
-    """A fault whose message starts with its line number."""
+    """An error whose message starts with its line number."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """A rule, a heading or the value of a setting, and where it stands."""
+    """A piece of a file, such as a rule, a heading or a setting's value, with its line number."""
 
     number: int
     text: str
 
-    def fault(self, message: str) -> LineError:
+    def error(self, message: str) -> LineError:
         """The error for this line."""
         return LineError(f"line {self.number}: {message}")
 
     @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def located(self) -> Iterator[None]:
         """Give this line's number to any error that has none yet."""
         try:
             yield
         except LineError:
             raise
         except InputError as error:
-            raise self.fault(str(error)) from None
+            raise self.error(str(error)) from None
 
 
 @dataclass
@@ -62,7 +60,7 @@ class Section:
     def require(self, key: str) -> Line:
         """A setting that must be there."""
         if key.lower() not in self.settings:
-            raise self.heading.fault(f"{self.heading.text} has no {key}. Add a line {key}=...")
+            raise self.heading.error(f"{self.heading.text} has no {key}. Add a line {key}=...")
         return self.settings[key.lower()]
 
     def word(self, key: str, default: str) -> str:
@@ -77,7 +75,7 @@ class Section:
             return None
         values = numbers(line, line.text)
         if len(values) != 1 or not 0 <= values[0] <= most or values[0] % 1:
-            raise line.fault(f"{key} must be a whole number up to {most:,}, not {quoted(line.text)}.")
+            raise line.error(f"{key} must be a whole number up to {most:,}, not {quoted(line.text)}.")
         return int(values[0])
 
 
@@ -85,12 +83,12 @@ def lines(text: str) -> Iterator[Line]:
     """Each line, with the quotes and minus signs of a word processor made plain."""
     for number, raw in enumerate(text.split("\n"), 1):
         if len(raw) > MAX_LINE:
-            raise Line(number, "").fault(f"it is over {MAX_LINE:,} characters long. Is this a file of rules?")
+            raise Line(number, "").error(f"it is over {MAX_LINE:,} characters long. Is this a file of rules?")
         yield Line(number, (raw if "'" in raw else raw.translate(_TYPOGRAPHY)).strip())
 
 
 def last_line(text: str) -> Line:
-    """The line that is blamed for what a file lacks."""
+    """The last line, at which an error about a missing part is reported."""
     return Line(text.rstrip().count("\n") + 1, "")
 
 
@@ -106,11 +104,11 @@ def sections(text: str) -> Iterator[tuple[str, Section]]:
                 yield name, section
             name = heading[1].lower() + heading[2].lstrip("0")
             if name in seen:
-                raise line.fault(f"{line.text} comes twice. Remove or renumber one.")
+                raise line.error(f"{line.text} comes twice. Remove or renumber one.")
             seen.add(name)
             section = Section(line)
         elif section is None:
-            raise line.fault(f"expected [System], not {quoted(line.text)}. Is this a .fis, FLL or FCL file?")
+            raise line.error(f"expected [System], not {quoted(line.text)}. Is this a .fis, FLL or FCL file?")
         elif name == "rules":
             section.rules.append(line)
         else:
@@ -125,11 +123,11 @@ def numbers(line: Line, text: str) -> list[float]:
     if body.startswith("[") and body.endswith("]"):
         body = body[1:-1]
     if re.search(r"[0-9],[0-9]", body) and re.search(r"[0-9]\s+[-+.0-9]", body):
-        raise line.fault(f"{quoted(text)} seems to have decimal commas. Write decimal points.")
+        raise line.error(f"{quoted(text)} seems to have decimal commas. Write decimal points.")
     words = body.replace(",", " ").replace(";", " ").split()
     for word in words:
         if not NUMBER.fullmatch(word):
-            raise line.fault(f"{quoted(word)} is not a number. Write plain numbers: no formula is evaluated.")
+            raise line.error(f"{quoted(word)} is not a number. Write plain numbers: no formula is evaluated.")
     return [to_float(word) for word in words]
 
 
@@ -138,13 +136,13 @@ def to_float(word: str) -> float:
     return float(word.lower().replace("d", "e"))
 
 
-def spelt(values: Iterable[float]) -> str:
+def format_numbers(values: Iterable[float]) -> str:
     """Numbers in full, with spaces between."""
     return " ".join(repr(float(value)).removesuffix(".0") for value in values)
 
 
-def check_reach(span: Iterable[float]) -> None:
-    """Refuse a range that reaches what stands for infinity."""
+def check_range_limit(span: Iterable[float]) -> None:
+    """Refuse a range that goes beyond `FAR`."""
     if max(map(abs, span)) > FAR:
         raise InputError(f"a range must lie within ±{FAR:g}. Rescale the variable.")
 
@@ -156,7 +154,7 @@ def unquote(line: Line, text: str) -> str:
     if mark not in ("'", '"'):
         return text
     if len(text) < 2 or not text.endswith(mark):
-        raise line.fault(f"{quoted(text)} lacks its closing quote. Add it.")
+        raise line.error(f"{quoted(text)} lacks its closing quote. Add it.")
     return text[1:-1].replace(mark * 2, mark)
 
 
@@ -174,8 +172,8 @@ def _add_setting(section: Section, line: Line) -> None:
     key, equals, value = line.text.partition("=")
     key = "".join(key.split()).lower()
     if not equals or not key.isalnum():
-        raise line.fault(f"expected Key=value or a heading such as [Input1], not {quoted(line.text)}.")
+        raise line.error(f"expected Key=value or a heading such as [Input1], not {quoted(line.text)}.")
     if key in section.settings:
         first = section.settings[key].number
-        raise line.fault(f"this setting is also on line {first}. Remove one, or add the heading it lacks.")
+        raise line.error(f"this setting is also on line {first}. Remove one, or add the heading it lacks.")
     section.settings[key] = Line(line.number, value.strip())

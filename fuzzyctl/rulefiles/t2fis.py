@@ -19,12 +19,12 @@ def reducer(head: Section) -> str:
     """Our name for the file's type reduction."""
     word = head.word("TypeRedMethod", "km").strip().lower()
     if word not in _REDUCERS:
-        raise head.require("TypeRedMethod").fault(str(unknown("TypeRedMethod", word[:40], _REDUCERS)))
+        raise head.require("TypeRedMethod").error(str(unknown("TypeRedMethod", word[:40], _REDUCERS)))
     return _REDUCERS[word]
 
 
 def with_height(shape: str, values: list[float]) -> Membership:
-    """An upper or a lower membership."""
+    """A membership from its parameters followed by its height."""
     if len(values) < 3:
         raise InputError("a set of a .t2fis file has its parameters and then its height. Add what it lacks.")
     return Membership(shape, tuple(values[:-1]), values[-1])
@@ -46,7 +46,7 @@ def interval(shape: str, values: list[float], inputs: int) -> tuple[list[float],
 
 
 def notes(system: FuzzySystem, half_widths: list[list[list[float]]]) -> list[str]:
-    """Where the system differs from what the toolbox computes. Each output has its half widths."""
+    """Warnings where the system differs from the toolbox's. `half_widths` has a list for each output."""
     found = []
     for output, widths in zip(system.outputs, half_widths, strict=True):
         error = _error_of_middles(widths, system.inputs) if system.reducer == "karnik-mendel" else 0.0

@@ -1,4 +1,4 @@
-"""Between memberships and the terms of FLL and FCL: fuzzylite's classes, and lists of points."""
+"""Conversion between memberships and the terms of FLL and FCL: fuzzylite's classes, and lists of points."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from itertools import groupby
 
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.fuzzy.sets import Membership
-from fuzzyctl.rulefiles.syntax import FAR, MAX_POINTS
+from fuzzyctl.rulefiles.syntax import FAR, MAX_TERM_POINTS
 
 #: A class of fuzzylite: our shape, and where each of our parameters stands among the class's.
 _CLASSES = {
@@ -83,8 +83,8 @@ def _edge(key: str, start: float, end: float, height: float) -> Membership:
 
 def from_points(places: Sequence[float], grades: Sequence[float]) -> Membership:
     """The membership through some points: a ramp, a triangle or a trapezoid where they make one."""
-    if not 0 < len(places) <= MAX_POINTS:
-        raise InputError(f"a term needs 1 to {MAX_POINTS:,} points, not {len(places):,}.")
+    if not 0 < len(places) <= MAX_TERM_POINTS:
+        raise InputError(f"a term needs 1 to {MAX_TERM_POINTS:,} points, not {len(places):,}.")
     points = list(zip(places, grades, strict=True))
     general = Membership("points", tuple(number for point in points for number in point))
     # Of a level stretch only the ends count, and the two outermost stretches go on for ever.
@@ -126,7 +126,7 @@ def to_points(membership: Membership) -> list[tuple[float, float]] | None:
 
 
 def extent(membership: Membership) -> list[float]:
-    """Places between which all that is of interest in a membership lies."""
+    """Places whose lowest and highest enclose the part in which a membership varies."""
     places = [place for place in membership.having("place") if abs(place) < FAR]
     reaches = [4 * abs(width) for width in membership.having("width")]
     reaches += [9 / abs(slope) for slope in membership.having("slope") if abs(slope) > 1 / FAR]

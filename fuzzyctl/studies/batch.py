@@ -100,7 +100,7 @@ def run(plan: BatchPlan, store: Store, progress: Callable[[str, float], object])
 
 
 def _amigo_cost(result: Result) -> float:
-    """The rule's PI, with the tuned PI's anti-windup and whichever setpoint weight suits it best."""
+    """The cost of the AMIGO PI, with the tuned PI's anti-windup and the best of three setpoint weights."""
     plant, tuned = result.plant, result.controllers["pi"]
     assert isinstance(tuned, PID)
     kp, ti = plants.amigo_pi(plant)

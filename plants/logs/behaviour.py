@@ -1,4 +1,4 @@
-"""What the way in which signals move says about their roles."""
+"""Tests of how signals move, from which their roles are guessed where the names do not give them."""
 
 import numpy as np
 
@@ -55,14 +55,14 @@ def steps_beside(values: Floats, other: Floats) -> bool:
 
 def tracks(values: Floats, setpoint: Floats) -> bool:
     """Whether the signal stays near a setpoint that moves, or comes to rest around one that does not."""
-    signal, aim = filled(values), filled(setpoint)
-    error = np.abs(signal - aim)
+    signal, r = filled(values), filled(setpoint)
+    error = np.abs(signal - r)
     if not changes(signal) or not error.any():
         return False
-    if np.median(error) < 0.15 * np.ptp(aim) and error.mean() < 0.75 * np.abs(aim - aim.mean()).mean():
+    if np.median(error) < 0.15 * np.ptp(r) and error.mean() < 0.75 * np.abs(r - r.mean()).mean():
         return True
-    late = (signal - aim)[len(aim) // 2 :]
-    return bool(np.ptp(aim) < 0.5 * np.ptp(signal) and abs(np.median(late)) < 0.15 * np.ptp(signal))
+    late = (signal - r)[len(r) // 2 :]
+    return bool(np.ptp(r) < 0.5 * np.ptp(signal) and abs(np.median(late)) < 0.15 * np.ptp(signal))
 
 
 def distance(values: Floats, setpoint: Floats) -> float:
@@ -71,7 +71,7 @@ def distance(values: Floats, setpoint: Floats) -> float:
 
 
 def controls(command: Floats, measured: Floats, setpoint: Floats | None) -> bool:
-    """Whether `command` is what a PI controller makes of `measured`, rather than the other way round."""
+    """Whether a PI law explains `command` from `measured`, and clearly better than the other way round."""
     # Any two slow waves fit such a law. Only a setpoint's moves or a sensor's noise put it to the test.
     if not (_is_noisy(command) or (setpoint is not None and changes(setpoint))):
         return False
@@ -84,7 +84,7 @@ def drives(first: Floats, second: Floats, setpoint: Floats | None) -> bool | Non
     """True if `first` is the plant's input and `second` its output, False for the reverse, else None."""
     if not (changes(first) and changes(second)):
         return None
-    for test in (_switches, _reaches_setpoint, _steps_ahead, _obeys_law, _foretells):
+    for test in (_switches, _reaches_setpoint, _steps_ahead, _obeys_law, _predicts):
         forward, backward = test(first, second, setpoint), test(second, first, setpoint)
         if forward != backward:
             return forward
@@ -94,7 +94,7 @@ def drives(first: Floats, second: Floats, setpoint: Floats | None) -> bool | Non
 def _switches(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
     """The input is on or off, and the output takes many values."""
     two_levels = len(np.unique(filled(u))) == 2 and len(np.unique(filled(y))) > 10
-    return two_levels and not _at_once(u, y) and _foresight(u, y) > 0.05
+    return two_levels and not _jump_together(u, y) and _predictive_share(u, y) > 0.05
 
 
 def _reaches_setpoint(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
@@ -109,12 +109,12 @@ def _reaches_setpoint(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
 
 def _steps_ahead(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
     """The input moves in steps. A sensor with a few coarse levels does too, but its steps can be foreseen."""
-    if not is_stepped(u) or is_stepped(y) or _at_once(u, y):
+    if not is_stepped(u) or is_stepped(y) or _jump_together(u, y):
         return False
     # Such a sensor moves by one level at a time, so even steps need stronger proof.
     sizes = np.abs(steps(u))
     least = 0.2 if _is_even(sizes[sizes > 0]) and len(np.unique(filled(u))) > 2 else 0.02
-    return _foresight(u, y) > max(2 * _foresight(y, u), least)
+    return _predictive_share(u, y) > max(2 * _predictive_share(y, u), least)
 
 
 def _obeys_law(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
@@ -122,12 +122,14 @@ def _obeys_law(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
     return not is_stepped(y) and controls(u, y, setpoint)
 
 
-def _foretells(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
-    """A random input foretells the output, and not the reverse. Under feedback, each foretells the other."""
-    return setpoint is None and _is_noisy(u) and _foresight(u, y) > 0.1 and _foresight(y, u) < 0.02
+def _predicts(u: Floats, y: Floats, setpoint: Floats | None) -> bool:
+    """A random input predicts the output, and not the reverse. Under feedback, each predicts the other."""
+    return (
+        setpoint is None and _is_noisy(u) and _predictive_share(u, y) > 0.1 and _predictive_share(y, u) < 0.02
+    )
 
 
-def _at_once(first: Floats, second: Floats) -> bool:
+def _jump_together(first: Floats, second: Floats) -> bool:
     """Whether the signals jump in the same rows, as a controller's output does with its measurement."""
     a, b = np.diff(filled(first), 2), np.diff(filled(second), 2)
     return bool(abs(a @ b) > 0.75 * np.linalg.norm(a) * np.linalg.norm(b))
@@ -162,9 +164,9 @@ def _misfits(command: Floats, measured: Floats, setpoint: Floats | None) -> tupl
     return beyond_pi / float(np.var(change)), beyond_p / float(np.var(change))
 
 
-def _foresight(cause: Floats, effect: Floats) -> float:
+def _predictive_share(cause: Floats, effect: Floats) -> float:
     """The share of the error in predicting `effect` from its own past that the past of `cause` removes."""
-    own, other = _memories(effect), _memories(cause)
+    own, other = _past_terms(effect), _past_terms(cause)
     change = np.diff(filled(effect)[:_MOST_ROWS])[_LAGS - 1 :]
     if len(change) < 10:
         return 0.0
@@ -174,7 +176,7 @@ def _foresight(cause: Floats, effect: Floats) -> float:
     return 1 - _unexplained(change, np.hstack([own, other])) / alone
 
 
-def _memories(values: Floats) -> Floats:
+def _past_terms(values: Floats) -> Floats:
     """For each row from the `_LAGS`th to the last but one: the latest values, and ever longer averages."""
     from scipy.signal import lfilter
 

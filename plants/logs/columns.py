@@ -33,7 +33,7 @@ class Column:
 
     @property
     def label(self) -> str:
-        """How messages speak of the column."""
+        """The column's name in messages."""
         return f"column {self.name!r}" if self.name else f"column {self.number}"
 
     def cells(self) -> list[str]:
@@ -78,7 +78,7 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class ArrayColumn(Column):
-    """A column of a binary file, which never was text."""
+    """A column of a binary file, held as an array and not as text."""
 
     array: Floats
 

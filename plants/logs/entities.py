@@ -50,8 +50,8 @@ def _alternate(columns: list[Column], clocks: list[Column]) -> bool:
 def _key_and_value(columns: list[Column]) -> tuple[Column, Column] | None:
     """The column that says which signal a row reports, and the one that holds the value."""
     numbers = [column for column in columns if column.kind == "number"]
-    values = [column for column in columns if names.is_value_title(column.name)]
-    keys = [column for column in columns if names.is_key_title(column.name)]
+    values = [column for column in columns if names.is_value_name(column.name)]
+    keys = [column for column in columns if names.is_key_name(column.name)]
     # A "signal" or "sensor" that holds numbers is one, whereas a "tag id" names one.
     keys = [column for column in keys if column.kind == "text" or names.words(column.name) & {"id", "index"}]
     if keys and not values and len(numbers) == 1:
@@ -70,7 +70,7 @@ def _key_and_value(columns: list[Column]) -> tuple[Column, Column] | None:
 
 
 def _spread(table: LogTable, clocks: list[Column], key: Column, value: Column) -> LogTable:
-    """Each row's value, moved into a column for its entity."""
+    """The table with a column for each entity, from one in which each row names its entity."""
     entities: dict[str, int] = {}
     owner = np.array([entities.setdefault(cell.strip(), len(entities)) for cell in key.cells()])
     check_size(table.name, len(owner), len(entities))
@@ -105,7 +105,7 @@ def _spread(table: LogTable, clocks: list[Column], key: Column, value: Column) -
 
 
 def _stack(table: LogTable, clocks: list[Column]) -> LogTable:
-    """Pairs of a time and a value, put below one another."""
+    """The table with one time column, from one in which each signal has its own."""
     times = [clock.cells() for clock in clocks]
     if all(cells == times[0] for cells in times):
         return replace(table, columns=[column for column in table.columns if column not in clocks[1:]])

@@ -152,20 +152,20 @@ def read_log(
     PlantError
         If the file is unusable or too large, or if reading it would take a guess.
     """
-    read = read_tests(
+    whole = read_whole_log(
         path, input, output, time, setpoint, dt, time_unit, date_order, decimal, sheet, encoding
     )
-    table, clock, tests, times = read.table, read.clock, read.tests, read.times
+    table, clock, tests, times = whole.table, whole.clock, whole.tests, whole.times
     if window is not None:
         start = timing.moments(table, clock)[tests[0].rows[0]] if clock and clock.kind != "number" else None
         tests = stretches.within(tests, window, start, date_order and date_order.lower())
-    warnings = [*read.roles.warnings, *times.warnings]
+    warnings = [*whole.roles.warnings, *times.warnings]
     if clock and (timeless := np.flatnonzero(np.isnan(times.seconds))).size:
         warnings.append(signals.describe_gaps(table, clock, timeless, "Those rows were left out"))
-    return _best_test(table, tests, read.roles, times.origin, warnings)
+    return _best_test(table, tests, whole.roles, times.source, warnings)
 
 
-class Tests(NamedTuple):
+class WholeLog(NamedTuple):
     """A file's table in the order of time, what its columns are, and the tests that it holds."""
 
     table: LogTable
@@ -175,7 +175,7 @@ class Tests(NamedTuple):
     tests: list[stretches.Stretch]
 
 
-def read_tests(
+def read_whole_log(
     path: str | os.PathLike[str],
     input: roles.Choice = None,
     output: roles.Choice = None,
@@ -187,7 +187,7 @@ def read_tests(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-) -> Tests:
+) -> WholeLog:
     """The whole of a log, before one test is chosen from it. See `read_log`."""
     if time is not None and dt is not None:
         raise PlantError("give either `time=` or `dt=`, not both.")
@@ -220,15 +220,15 @@ def read_tests(
     found = roles.assign(table, clock, *chosen)
 
     tests = stretches.separate(table, times.seconds, found.output.values, clock.label if clock else "the log")
-    return Tests(table, clock, times, found, tests)
+    return WholeLog(table, clock, times, found, tests)
 
 
 def _best_test(
-    table: LogTable, tests: list[stretches.Stretch], found: roles.Roles, origin: str, warnings: list[str]
+    table: LogTable, tests: list[stretches.Stretch], found: roles.Roles, source: str, warnings: list[str]
 ) -> Log:
     """The log of the test that moves most. Validation columns check it, or else the next best test."""
     best, *others = stretches.ranked(tests, found.input.values, found.output.values)
-    log = _log(table, best, found.input, found.output, origin, found.setpoint)
+    log = _log(table, best, found.input, found.output, source, found.setpoint)
     warnings = [
         f"another input, {column.label}, also moves during the test. Its effect is counted as that of "
         f"{found.input.label}, which biases the model. Repeat the test with it held."
@@ -236,17 +236,17 @@ def _best_test(
         if np.ptp(filled(column.values)[best.rows]) > 0
     ] + warnings
 
-    check, use = None, "was fitted"
+    validation, use = None, "was fitted"
     if found.validation:
         try:
-            check = _log(table, best, *found.validation, origin, None)
+            validation = _log(table, best, *found.validation, source, None)
         except PlantError as error:
             warnings.append(f"the validation columns were not used: {error}")
     elif others:
         with contextlib.suppress(PlantError):
-            second = _log(table, others[0], found.input, found.output, origin, found.setpoint)
+            second = _log(table, others[0], found.input, found.output, source, found.setpoint)
             if np.ptp(second.input) > 0.1 * np.ptp(log.input) and np.nanstd(second.output) > 0:
-                check, use = second, f"was fitted, and the one at {others[0]} checks the model"
+                validation, use = second, f"was fitted, and the one at {others[0]} checks the model"
     if others:
         spans = [str(test) for test in tests[:8]]
         if len(tests) > 8:
@@ -256,29 +256,29 @@ def _best_test(
             f"{table.place(best.rows[0])}, {use}. Choose another with `window=`; or, if they are one test "
             "with even sampling, give `dt=`."
         )
-    return replace(log, validation=check, warnings=(*warnings, *log.warnings))
+    return replace(log, validation=validation, warnings=(*warnings, *log.warnings))
 
 
 def _log(
     table: LogTable,
     test: stretches.Stretch,
-    drive: Column,
-    response: Column,
-    origin: str,
+    input: Column,
+    output: Column,
+    source: str,
     setpoint: Column | None,
 ) -> Log:
-    samples = signals.extract(table, test, drive, response)
-    automatic = modes.automatic(table, drive, [drive, response], setpoint is not None)
+    samples = signals.extract(table, test, input, output)
+    automatic = modes.automatic(table, input, [input, output], setpoint is not None)
     return Log(
         samples.time,
         samples.input,
         samples.output,
-        input_name=drive.name or drive.label,
-        output_name=response.name or response.label,
-        input_unit=drive.unit,
-        output_unit=response.unit,
+        input_name=input.name or input.label,
+        output_name=output.name or output.label,
+        input_unit=input.unit,
+        output_unit=output.unit,
         source=os.path.basename(table.name),
-        time_source=origin,
+        time_source=source,
         warnings=tuple(samples.warnings),
         setpoint=filled(setpoint.values)[samples.rows] if setpoint else None,
         setpoint_name=(setpoint.name or setpoint.label) if setpoint else "",

@@ -21,17 +21,17 @@ def is_mode(column: Column) -> bool:
     )
 
 
-def automatic(table: LogTable, drive: Column, taken: list[Column], has_setpoint: bool) -> Flags | None:
+def automatic(table: LogTable, input: Column, taken: list[Column], has_setpoint: bool) -> Flags | None:
     """For each row, whether the controller was in automatic. None if no column says so clearly."""
     columns = [c for c in table.columns if c not in taken and (is_mode(c) or _holds_modes(c))]
-    if tag := names.loop_tag(drive.name):
+    if tag := names.loop_tag(input.name):
         columns = [column for column in columns if names.loop_tag(column.name) in (tag, "")]
     if len(columns) != 1:
         return None
     (column,) = columns
     states = _from_words(column)
     if states is None and column.kind == "number":
-        states = _from_codes(column, drive.values, has_setpoint)
+        states = _from_codes(column, input.values, has_setpoint)
     return None if states is None else filled(states) > 0
 
 
@@ -51,8 +51,8 @@ def _from_words(column: Column) -> Floats | None:
     return np.array([states.get(cell, np.nan) for cell in cells], dtype=float)
 
 
-def _from_codes(column: Column, drive: Floats, has_setpoint: bool) -> Floats | None:
-    """The same from numbers, whose meaning differs between makers unless the name gives it."""
+def _from_codes(column: Column, input: Floats, has_setpoint: bool) -> Floats | None:
+    """1 for automatic and 0 for manual, from codes. The name or the input's moves show which is which."""
     codes = filled(column.values)
     distinct = np.unique(codes)
     words = set(names.spaced(column.name).split())
@@ -62,7 +62,7 @@ def _from_codes(column: Column, drive: Floats, has_setpoint: bool) -> Floats | N
     if len(distinct) > 8:
         return None
     # A controller moves its output in most rows, and a person in few.
-    moved = np.abs(np.diff(held(drive), prepend=np.nan)) > 0
+    moved = np.abs(np.diff(held(input), prepend=np.nan)) > 0
     shares = np.array([moved[codes == code].mean() for code in distinct])
     busy = shares > max(0.5 * shares.max(), 0.1)
     if len(distinct) == 1:

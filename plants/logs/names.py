@@ -17,11 +17,12 @@ WORDS = {
         "pressure ph",
     }.items()
 }
-DRIVES = ("input", "actuator")
-RESPONDS = ("output", "sensor")
+#: The roles that mean the plant's input, and those that mean its output.
+INPUTS = ("input", "actuator")
+OUTPUTS = ("output", "sensor")
 
 # A plant's input is its controller's output, so these words say nothing until one knows whose they are.
-_TWO_SIDED = {
+_AMBIGUOUS = {
     "input",
     "eingang",
     "entrada",
@@ -81,26 +82,26 @@ def role(name: str) -> str | None:
     return roles[0] if roles else None
 
 
-def is_telling(name: str) -> bool:
+def is_known(name: str) -> bool:
     """Whether the name is one that logs give to a time or a signal."""
     return role(name) not in (None, "counter") or bool(words(name) & WORDS["time"])
 
 
-def is_key_title(name: str) -> bool:
+def is_key_name(name: str) -> bool:
     """Whether a column of this name says which signal each row reports."""
     return _KEY_TITLE.fullmatch(spaced(name)) is not None
 
 
-def is_value_title(name: str) -> bool:
+def is_value_name(name: str) -> bool:
     """Whether a column of this name may hold the values of any signal."""
     return _VALUE_TITLE.fullmatch(spaced(name)) is not None
 
 
-def is_two_sided(name: str) -> bool:
+def is_ambiguous(name: str) -> bool:
     """Whether the name says "input" or "output", and nothing of what it is or that it is the plant's."""
     found = words(name)
-    others = set().union(*WORDS.values(), {"plant", "process", "system"}) - _TWO_SIDED
-    return bool(found & _TWO_SIDED) and not found & others
+    others = set().union(*WORDS.values(), {"plant", "process", "system"}) - _AMBIGUOUS
+    return bool(found & _AMBIGUOUS) and not found & others
 
 
 def controller_terms(names: list[str]) -> set[str]:

@@ -8,7 +8,7 @@ import numpy as np
 from plants.errors import PlantError
 from plants.logs.columns import Column
 from plants.logs.formats import read_table
-from plants.logs.log import DECIMALS, read_tests
+from plants.logs.log import DECIMALS, read_whole_log
 from plants.logs.numbers import Floats
 
 _MOST_SIGNALS = 6
@@ -54,15 +54,15 @@ def overview(path: str | os.PathLike[str], **reading: Any) -> Overview:
         If the file holds no table.
     """
     try:
-        read = read_tests(path, **reading)
+        whole = read_whole_log(path, **reading)
     except PlantError as error:
         return _by_row(path, reading, error)
-    rows = np.concatenate([test.rows for test in read.tests])
-    found = {"output": read.roles.output, "setpoint": read.roles.setpoint, "input": read.roles.input}
+    rows = np.concatenate([test.rows for test in whole.tests])
+    found = {"output": whole.roles.output, "setpoint": whole.roles.setpoint, "input": whole.roles.input}
     return Overview(
-        {column.number: column.name for column in read.table.columns},
-        np.concatenate([test.time for test in read.tests]),
-        _name(read.clock) if read.clock else read.times.origin,
+        {column.number: column.name for column in whole.table.columns},
+        np.concatenate([test.time for test in whole.tests]),
+        _name(whole.clock) if whole.clock else whole.times.source,
         [Signal(role, _name(each), each.unit, each.values[rows]) for role, each in found.items() if each],
     )
 

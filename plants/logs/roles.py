@@ -9,7 +9,7 @@ import numpy as np
 from plants.errors import PlantError
 from plants.logs import behaviour, modes, names, stretches, timing
 from plants.logs.columns import Column, LogTable
-from plants.logs.names import DRIVES, RESPONDS
+from plants.logs.names import INPUTS, OUTPUTS
 
 Choice = str | int | None
 
@@ -20,7 +20,7 @@ _CHOOSE = "Choose with `input=` (what drives the plant) and `output=` (what is m
 
 @dataclass(frozen=True)
 class Roles:
-    """The signals to fit, a second pair to check the fit on, and others that bear on it."""
+    """The columns to fit, a pair to validate the fit on, and other inputs that also move."""
 
     input: Column
     output: Column
@@ -79,12 +79,12 @@ def assign(
         raise _too_few(table, setpoints)
 
     roles = _named_roles(free, input, output, setpoints)
-    drive, response = _choose(free, roles, input, output, setpoints)
+    u, y = _choose(free, roles, input, output, setpoints)
     warnings: list[str] = []
     if input is None and output is None:
-        drive, response = _confirm(table, free, drive, response, _only(setpoints), warnings)
-    if drive is None or response is None:
-        missing = [role for role, column in (("input", drive), ("output", response)) if column is None]
+        u, y = _confirm(table, free, u, y, _only(setpoints), warnings)
+    if u is None or y is None:
+        missing = [role for role, column in (("input", u), ("output", y)) if column is None]
         raise PlantError(
             f"cannot tell which column of {table.name} is the {' and which the '.join(missing)}. Choose with "
             f"{' and '.join(f'`{role}=`' for role in missing)}, by name or number.\n{table.listing()}"
@@ -92,14 +92,14 @@ def assign(
     others = [
         column
         for column in free
-        if column not in (drive, response)
+        if column not in (u, y)
         and _moves(column)
-        and (roles[column] in DRIVES or (roles[column] is None and behaviour.is_stepped(column.values)))
-        and not (names.is_validation(drive.name) and names.stem(column.name) != column.name.lower())
+        and (roles[column] in INPUTS or (roles[column] is None and behaviour.is_stepped(column.values)))
+        and not (names.is_validation(u.name) and names.stem(column.name) != column.name.lower())
     ]
-    check_drive, check_response = spare.get(names.stem(drive.name)), spare.get(names.stem(response.name))
-    check = (check_drive, check_response) if check_drive and check_response else None
-    return Roles(drive, response, setpoint or _setpoint_of(response, setpoints), check, others, warnings)
+    validation_u, validation_y = spare.get(names.stem(u.name)), spare.get(names.stem(y.name))
+    validation = (validation_u, validation_y) if validation_u and validation_y else None
+    return Roles(u, y, setpoint or _setpoint_of(y, setpoints), validation, others, warnings)
 
 
 def _signals(table: LogTable, time: Column | None) -> list[Column]:
@@ -129,40 +129,40 @@ def _unnamed_setpoints(free: list[Column], input: Column | None, output: Column 
     stepped = [column for column in columns if behaviour.is_stepped(column.values)]
     busy = [column for column in columns if column not in stepped]
 
-    def is_controlled(measured: Column, aim: Column) -> bool:
-        if measured is input or not behaviour.tracks(measured.values, aim.values):
+    def is_controlled(measured: Column, r: Column) -> bool:
+        if measured is input or not behaviour.tracks(measured.values, r.values):
             return False
         # The output of a plant with a gain of 1 follows its input too. So the input must be known to be
         # another column, or a controller must be seen at work.
         commands = [column for column in busy if column is not measured]
         return input in commands or any(
-            behaviour.controls(c.values, measured.values, aim.values) for c in commands
+            behaviour.controls(c.values, measured.values, r.values) for c in commands
         )
 
-    aims = [
+    candidates = [
         column for column in stepped if column in free and names.role(column.name) is None and _moves(column)
     ]
-    return [aim for aim in aims if any(is_controlled(column, aim) for column in busy)]
+    return [r for r in candidates if any(is_controlled(column, r) for column in busy)]
 
 
 def _named_roles(
     free: list[Column], input: Column | None, output: Column | None, setpoints: list[Column]
 ) -> dict[Column, str | None]:
-    """Each column's role by its name, read beside the other columns."""
+    """Each column's role by its name. The other columns settle what "input" and "output" mean."""
     roles = {column: names.role(column.name) for column in free}
     everything = free + [column for column in (input, output) if column]
-    plain = [column for column in everything if not names.is_two_sided(column.name)]
-    measured = output is not None or any(names.role(column.name) in RESPONDS for column in plain)
-    driven = input is not None or any(role in DRIVES for role in roles.values())
+    plain = [column for column in everything if not names.is_ambiguous(column.name)]
+    measured = output is not None or any(names.role(column.name) in OUTPUTS for column in plain)
+    driven = input is not None or any(role in INPUTS for role in roles.values())
     beside_pv = any("pv" in names.words(column.name) for column in everything)
     # Beside a measurement, "output" is the controller's, unless the data show another input or measurement.
     for column in free:
         if beside_pv and "output" in names.words(column.name):
             roles[column] = "input"
-        elif measured and not driven and names.is_two_sided(column.name):
+        elif measured and not driven and names.is_ambiguous(column.name):
             unnamed = [other for other in free if roles[other] is None]
             responds = any(behaviour.drives(other.values, column.values, None) for other in unnamed)
-            follows = any(behaviour.tracks(column.values, aim.values) for aim in setpoints)
+            follows = any(behaviour.tracks(column.values, r.values) for r in setpoints)
             if output is not None or not (unnamed and (responds or follows)):
                 roles[column] = "input"
     return roles
@@ -189,21 +189,21 @@ def _choose(
         return [column for column in rest if _moves(column)] or rest
 
     if output is None:
-        output = _only([column for column in pick(RESPONDS, DRIVES, input) if roles[column] in RESPONDS])
+        output = _only([column for column in pick(OUTPUTS, INPUTS, input) if roles[column] in OUTPUTS])
         if len(setpoints) == 1 and not (output and names.words(output.name) & {"pv", "y"}):
             followers = [c for c in free if behaviour.tracks(c.values, setpoints[0].values)]
-            follower = _only([c for c in followers if roles[c] not in DRIVES])
-            if follower and output not in followers and (output is None or roles[follower] in RESPONDS):
+            follower = _only([c for c in followers if roles[c] not in INPUTS])
+            if follower and output not in followers and (output is None or roles[follower] in OUTPUTS):
                 output = follower
     if input is None:
-        inputs = pick(DRIVES, RESPONDS, output)
-        if output is None and not any(roles[column] in DRIVES for column in inputs):
+        inputs = pick(INPUTS, OUTPUTS, output)
+        if output is None and not any(roles[column] in INPUTS for column in inputs):
             inputs = [c for c in (free if len(free) == 2 else inputs) if behaviour.is_stepped(c.values)]
         if len(inputs) > 1 and output and len(setpoints) == 1:
             inputs = [c for c in inputs if behaviour.controls(c.values, output.values, setpoints[0].values)]
         input = _only(inputs)
     if output is None and input is not None:
-        output = _only(pick(RESPONDS, DRIVES, input))
+        output = _only(pick(OUTPUTS, INPUTS, input))
     return input, output
 
 
@@ -215,21 +215,21 @@ def _confirm(
     setpoint: Column | None,
     warnings: list[str],
 ) -> tuple[Column | None, Column | None]:
-    """Let the signals' behaviour decide where the names leave it open, and object where it belies them."""
-    aim = setpoint.values if setpoint else None
+    """The input and the output, checked against how they move. A contradiction is a warning or an error."""
+    r = setpoint.values if setpoint else None
     if input is None or output is None:
         moving = [column for column in free if _moves(column)]
         if len(moving) == 2 and all(names.role(column.name) is None for column in moving):
-            forward = behaviour.drives(moving[0].values, moving[1].values, aim)
+            forward = behaviour.drives(moving[0].values, moving[1].values, r)
             if forward is not None:
                 return (moving[0], moving[1]) if forward else (moving[1], moving[0])
         return input, output
 
-    plain = [column for column in (input, output) if not names.is_two_sided(column.name)]
+    plain = [column for column in (input, output) if not names.is_ambiguous(column.name)]
     # Beside "Input", a heater is the output only because no other column is left.
-    by_elimination = names.role(output.name) == "actuator" and names.is_two_sided(input.name)
+    by_elimination = names.role(output.name) == "actuator" and names.is_ambiguous(input.name)
     if by_elimination or (len(plain) < 2 and all(names.role(c.name) in (None, "sensor") for c in plain)):
-        forward = behaviour.drives(input.values, output.values, aim)
+        forward = behaviour.drives(input.values, output.values, r)
         if forward is False:
             if setpoint is None:
                 warnings.append(
@@ -237,15 +237,15 @@ def _confirm(
                     "from the way they move. If that is wrong, give `input=` and `output=`."
                 )
             return output, input
-        open_question = by_elimination or names.is_two_sided(output.name)
+        open_question = by_elimination or names.is_ambiguous(output.name)
         in_doubt = forward is None and open_question and _moves(input) and _moves(output)
-        doubt = (
+        warning = (
             f"{output.label} may be the controller's output or the plant's, and the data do not show which."
         )
         if in_doubt and setpoint:
-            raise PlantError(f"{doubt} {_CHOOSE}\n{table.listing()}")
+            raise PlantError(f"{warning} {_CHOOSE}\n{table.listing()}")
         if in_doubt:
-            warnings.append(f"{doubt} It was taken as the plant's. {_CHOOSE}")
+            warnings.append(f"{warning} It was taken as the plant's. {_CHOOSE}")
     if behaviour.steps_beside(output.values, input.values):
         raise PlantError(
             f"{output.label} is named like the plant's output but moves in steps like its input. "

@@ -23,36 +23,36 @@ class Signals:
     warnings: list[str]
 
 
-def extract(table: LogTable, test: Stretch, drive: Column, response: Column) -> Signals:
+def extract(table: LogTable, test: Stretch, input: Column, output: Column) -> Signals:
     """The samples of two columns, from the first known input to the last known output."""
     warnings = []
-    for column, remedy in ((drive, "The value before was held"), (response, "The fit skips them")):
+    for column, remedy in ((input, "The value before was held"), (output, "The fit skips them")):
         absent = test.rows[np.isnan(column.values[test.rows])]
         if table.events:
             absent = absent[np.array(column.cells(), dtype=object)[absent] != ""]
         if len(absent):
             warnings.append(describe_gaps(table, column, absent, remedy))
-    rows, t, u, y = test.rows, test.time, held(drive.values)[test.rows], response.values[test.rows]
+    rows, t, u, y = test.rows, test.time, held(input.values)[test.rows], output.values[test.rows]
     if table.events:
         rows, t, u, y = _merge_events(test, u, y)
 
     keep = ~np.isnan(u) & np.logical_or.accumulate(~np.isnan(y[::-1]))[::-1] & ~_written_twice(t, u, y)
     if keep.sum() < MIN_SAMPLES or np.ptp(t[keep]) == 0:
         raise PlantError(
-            f"{table.name} has {keep.sum()} usable rows of {drive.label} and {response.label}. "
+            f"{table.name} has {keep.sum()} usable rows of {input.label} and {output.label}. "
             f"A fit takes at least {MIN_SAMPLES}, at different times."
         )
     late = t[keep][0] - t[np.argmax(~np.isnan(y))]
     if table.events and late > 0.02 * np.ptp(t):
         warnings.append(
-            f"{drive.label} is first reported {late:.4g} s after {response.label}. That time was left out."
+            f"{input.label} is first reported {late:.4g} s after {output.label}. That time was left out."
         )
     t, u, y, rows = timing.spread_repeats(t[keep]), u[keep], y[keep], rows[keep]
 
     spikes = _spikes(y)
     if spikes.size:
         warnings.append(
-            f"{response.label} has {_count(spikes.size, 'spike')} far outside its range, the first at "
+            f"{output.label} has {_count(spikes.size, 'spike')} far outside its range, the first at "
             f"{table.place(rows[spikes[0]])} ({y[spikes[0]]:g}). The fit skips them."
         )
         y[spikes] = np.nan
@@ -95,7 +95,7 @@ def _merge_events(test: Stretch, u: Floats, y: Floats) -> tuple[Indices, Floats,
 
 
 def _written_twice(t: Floats, u: Floats, y: Floats) -> Flags:
-    """The rows that repeat the one before, unless it is just the clock that is coarse."""
+    """The rows that duplicate the one before. There are none if values differ at equal times."""
     repeated = np.diff(t) == 0
     if np.diff(u)[repeated].any() or np.diff(y)[repeated].any():
         return np.zeros(len(t), dtype=bool)

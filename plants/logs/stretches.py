@@ -48,16 +48,16 @@ def reordering(time: Floats, events: bool) -> Indices | None:
     return np.arange(len(time))[::-1] if back > forth else None
 
 
-def separate(table: LogTable, time: Floats, response: Floats, label: str) -> list[Stretch]:
+def separate(table: LogTable, time: Floats, output: Floats, label: str) -> list[Stretch]:
     """The tests in a log. Where the clock starts again, each test is placed after the one before."""
     rows = np.flatnonzero(~np.isnan(time))
     if not len(rows) or np.ptp(time[rows]) == 0:
         raise PlantError(f"the time in {label} never advances. Choose another `time=`, or give `dt=`.")
-    response = filled(response)
+    output = filled(output)
     pieces = _pieces(rows, time)
     step = _usual_step(time[rows])
-    if len(pieces) > 1 and not _overlap(pieces, time, response, step):
-        _check_sorting(table, pieces, time, response, label)
+    if len(pieces) > 1 and not _overlap(pieces, time, output, step):
+        _check_sorting(table, pieces, time, output, label)
         pieces = [rows]
     tests, start = [], 0.0
     for piece in pieces:
@@ -65,16 +65,14 @@ def separate(table: LogTable, time: Floats, response: Floats, label: str) -> lis
         whole = Stretch(piece, time[piece] - time[piece[0]] + start)
         start = whole.time[-1] + step
         cuts = (
-            piece[:0]
-            if table.events
-            else np.union1d(_pauses(whole, response, step), _renumbered(table, piece))
+            piece[:0] if table.events else np.union1d(_pauses(whole, output, step), _renumbered(table, piece))
         )
         tests += [whole.part(part) for part in np.split(np.arange(len(piece)), cuts)]
     return tests
 
 
 def within(tests: list[Stretch], window: Window, clock: str | None, order: str | None) -> list[Stretch]:
-    """What lies in the window. `clock` is the first row's date and time, where the log has one."""
+    """The tests, cut to the window. `clock` is the first row's date and time, if the log has one."""
     bounds = window.split(".." if ".." in window else ":") if isinstance(window, str) else window
     if not isinstance(bounds, tuple | list) or len(bounds) != 2:
         raise _bad_window(window)
@@ -93,12 +91,12 @@ def within(tests: list[Stretch], window: Window, clock: str | None, order: str |
     return [part for part in parts if len(part.rows)]
 
 
-def ranked(tests: list[Stretch], drive: Floats, response: Floats) -> list[Stretch]:
+def ranked(tests: list[Stretch], input: Floats, output: Floats) -> list[Stretch]:
     """The tests, with the one first whose input moves furthest for longest."""
-    drive, response = filled(drive), filled(response)
+    input, output = filled(input), filled(output)
 
     def worth(test: Stretch) -> tuple[bool, float, float]:
-        u, y = drive[test.rows], response[test.rows]
+        u, y = input[test.rows], output[test.rows]
         return len(u) >= MIN_SAMPLES, float(np.var(u - u[0]) * len(u)), float(np.var(y - y[0]) * len(y))
 
     return sorted(tests, key=worth, reverse=True)
@@ -115,26 +113,24 @@ def _pieces(rows: Indices, time: Floats) -> list[Indices]:
     return np.split(rows, np.flatnonzero(back) + 1)
 
 
-def _overlap(pieces: list[Indices], time: Floats, response: Floats, step: float) -> bool:
+def _overlap(pieces: list[Indices], time: Floats, output: Floats, step: float) -> bool:
     """Whether the pieces report different things for the same times, and so cannot be one test."""
     rows = np.concatenate(pieces)
     owner = np.repeat(np.arange(len(pieces)), [len(piece) for piece in pieces])
     order = np.argsort(time[rows], kind="stable")
     rows, owner = rows[order], owner[order]
-    clashes = (np.diff(owner) != 0) & (np.diff(time[rows]) < 0.6 * step) & (np.diff(response[rows]) != 0)
+    clashes = (np.diff(owner) != 0) & (np.diff(time[rows]) < 0.6 * step) & (np.diff(output[rows]) != 0)
     return bool(clashes.sum() >= 2 * len(pieces))
 
 
-def _check_sorting(
-    table: LogTable, pieces: list[Indices], time: Floats, response: Floats, label: str
-) -> None:
-    """Refuse where sorting would tear the output apart: then a time is wrong, rather than a row misplaced."""
+def _check_sorting(table: LogTable, pieces: list[Indices], time: Floats, output: Floats, label: str) -> None:
+    """Refuse the log if sorting by time makes the output jump, which shows that a time is wrong."""
     rows = np.concatenate(pieces)
     in_order = rows[np.argsort(time[rows], kind="stable")]
-    changes = np.diff(response[in_order])
+    changes = np.diff(output[in_order])
     # Across a pause the output may well jump.
     changes = changes[np.diff(time[in_order]) < 10 * _usual_step(time[rows])]
-    if np.sum(changes**2) > 1.2 * np.sum(np.diff(response[rows]) ** 2):
+    if np.sum(changes**2) > 1.2 * np.sum(np.diff(output[rows]) ** 2):
         before, after = pieces[0][-1], pieces[1][0]
         raise PlantError(
             f"the time in {label} goes back by {time[before] - time[after]:g} s at {table.place(after)}, and "
@@ -142,9 +138,9 @@ def _check_sorting(
         )
 
 
-def _pauses(whole: Stretch, response: Floats, step: float) -> Indices:
+def _pauses(whole: Stretch, output: Floats, step: float) -> Indices:
     """The rows that begin a new test: after a long pause in which the output moved, or a vast one."""
-    steps, y = np.diff(whole.time), response[whole.rows]
+    steps, y = np.diff(whole.time), output[whole.rows]
     after = np.flatnonzero(steps > 50 * step) + 1
     if not len(after):
         return after

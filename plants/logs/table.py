@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from plants.errors import PlantError
 from plants.logs.columns import JOIN, Column, LogTable
 from plants.logs.limits import MIN_SAMPLES, check_size
-from plants.logs.names import is_key_title, is_telling, is_value_title, tidy
+from plants.logs.names import is_key_name, is_known, is_value_name, tidy
 from plants.logs.numbers import decimal_marks, is_missing, is_number
 from plants.logs.rows import SAMPLE_ROWS, Row, is_value
 
@@ -72,7 +72,7 @@ def _header_of_entities(rows: list[list[str]]) -> tuple[int, list[str], list[str
     for index, cells in enumerate(rows[: len(rows) - MIN_SAMPLES]):
         if any(map(is_value, cells)) and index > 20:
             break
-        if len(cells) > 2 and any(map(is_key_title, cells)) and any(map(is_value_title, cells)):
+        if len(cells) > 2 and any(map(is_key_name, cells)) and any(map(is_value_name, cells)):
             below = rows[index + 1 : index + 1 + MIN_SAMPLES]
             if all(len(row) > 2 and any(map(is_value, row)) for row in below):
                 return index + 1, cells, []
@@ -109,7 +109,7 @@ def _find_header(rows: list[list[str]], name: str, fewest: int) -> tuple[int, li
     candidates = [row for row in range(run) if is_names(row)]
     if not candidates:
         return next((row for row in range(run) if values[row] >= filled), run), [], []
-    header = max(candidates, key=lambda row: (_likeness(rows[row], len(rows[run]), max(filled)), row))
+    header = max(candidates, key=lambda row: (_header_score(rows[row], len(rows[run]), max(filled)), row))
 
     # A preamble may stand between the names and the data, with rows such as "Max, 100, 250".
     below = [row for row in range(header + 1, len(rows)) if values[row]]
@@ -121,11 +121,11 @@ def _find_header(rows: list[list[str]], name: str, fewest: int) -> tuple[int, li
     return first, rows[header], rows[header + 1] if has_units else []
 
 
-def _likeness(cells: list[str], width: int, last: int) -> tuple[bool, bool, bool]:
+def _header_score(cells: list[str], width: int, last: int) -> tuple[bool, bool, bool]:
     """How much a row of words looks like the names of `width` columns, with data up to the index `last`."""
     settings = sum("=" in cell for cell in cells) > len(cells) / 2
     label = _DESCRIPTION_LABEL.fullmatch(cells[0]) or _UNITS_LABEL.fullmatch(cells[0])
-    telling = sum(map(is_telling, cells))
+    telling = sum(map(is_known, cells))
     units = _is_units(cells) and telling < len(cells) - 1
     spans = last < len(cells) <= width + 1 and bool(cells[last].strip())
     return not (settings or label or units), spans or telling >= 2, telling > 0

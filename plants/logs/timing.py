@@ -30,10 +30,10 @@ _SERIAL_DAYS = (30_000, 60_000)
 
 @dataclass(frozen=True)
 class Times:
-    """Each row's time in seconds, NaN where it has none; where that came from; and any doubt about it."""
+    """Each row's time in seconds, NaN where it has none; where that came from; and any warnings."""
 
     seconds: Floats
-    origin: str
+    source: str
     warnings: tuple[str, ...] = ()
 
 
@@ -115,11 +115,11 @@ def from_clock(table: LogTable, column: Column, unit: str | None, order: str | N
             parse_moments(moments(table, column), order, unit, column.label), f"{title}, dates and times"
         )
     stated = unit or _stated_unit(column)
-    unit, doubts = (stated, ()) if stated else _implied_unit(column)
+    unit, warnings = (stated, ()) if stated else _implied_unit(column)
     values = column.values - np.nanmin(column.values)
     # Days in a double, or to ten places, hold no more than milliseconds.
     seconds = np.round(values * DAY, 3) if unit == "d" else values * SECONDS[unit]
-    return Times(seconds, f"{title}, in {unit}" if stated else f"{title}, taken to be in {unit}", doubts)
+    return Times(seconds, f"{title}, in {unit}" if stated else f"{title}, taken to be in {unit}", warnings)
 
 
 def from_interval(table: LogTable, dt: float | None) -> Times:
@@ -134,11 +134,11 @@ def from_interval(table: LogTable, dt: float | None) -> Times:
     for column in table.columns:
         if stated := stated_interval(column):
             return Times(counts * stated, f"every {stated:g} s, from {column.name}")
-    doubt = (
+    warning = (
         "the log has no time column, so its rows were taken to be 1 s apart. If they are not, every time "
         "in the model is wrong by the same factor: give `dt=`."
     )
-    return Times(counts, "every 1 s, assumed", (doubt,))
+    return Times(counts, "every 1 s, assumed", (warning,))
 
 
 def moments(table: LogTable, column: Column) -> list[str]:
@@ -160,7 +160,7 @@ def _stated_unit(column: Column) -> str | None:
 
 
 def _implied_unit(column: Column) -> tuple[str, tuple[str, ...]]:
-    """The unit of times that state none, and a warning if that is in doubt."""
+    """The unit of times that state none, and a warning if that is uncertain."""
     values = column.values[~np.isnan(column.values)]
     first, step = values.min(), np.ptp(values) / len(values)
     for unit in ("s", "ms", "us", "ns"):
@@ -177,7 +177,7 @@ def _implied_unit(column: Column) -> tuple[str, tuple[str, ...]]:
 
 
 def _seconds_or_milliseconds(ticks: Floats, label: str) -> tuple[str, tuple[str, ...]]:
-    """A microcontroller counts milliseconds, in steps such as 50 or 1000 that few loggers take in seconds."""
+    """The unit and any warning. Steps such as 50 or 1000 suggest a microcontroller's milliseconds."""
     if len(ticks) < 2:
         return "s", ()
     steps, span = np.diff(ticks), float(np.ptp(ticks))

@@ -1,4 +1,4 @@
-"""The contestants of a benchmark: an optimizer, built in or the user's, with its settings."""
+"""The entrants of a benchmark. Each is an optimizer, built in or the user's, with its settings."""
 
 import hashlib
 import sys
@@ -42,7 +42,7 @@ class Script:
 
     @property
     def digest(self) -> str:
-        """Changes whenever the file or the function's name does."""
+        """A hash of the file and the function's name."""
         return hashlib.sha256(self.source + self.function.encode()).hexdigest()
 
     def load(self) -> Algorithm:
@@ -87,7 +87,7 @@ class Entrant:
 
     @property
     def identity(self) -> str | None:
-        """What says that a saved run is this optimizer's. A function has none: it may have been edited."""
+        """The name or hash that ties saved runs to this optimizer. None for a function, which may change."""
         if isinstance(self.optimizer, Script):
             return self.optimizer.digest
         return self.optimizer if isinstance(self.optimizer, str) else None

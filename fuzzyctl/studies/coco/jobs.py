@@ -39,14 +39,14 @@ class CocoJob(CommonJob):
 
     def carry_out(self) -> Run:
         """Minimise the function until the budget is spent or the last target is reached."""
-        referee = Referee(self.problem, self.instance, self.dimension, self.evaluations)
+        function = CountedFunction(self.problem, self.instance, self.dimension, self.evaluations)
         began = time.thread_time()
         with one_thread(), suppress(Finished):
             if self.entrant.optimizer == PEER:
-                _pycma(referee, self.dimension, self.seed)
+                _pycma(function, self.dimension, self.seed)
             else:
-                self.minimize(Task(referee, [-BOUND] * self.dimension, BOUND), self.entrant.algorithm())
-        return Run(referee.hits, time.thread_time() - began)
+                self.minimize(Task(function, [-BOUND] * self.dimension, BOUND), self.entrant.algorithm())
+        return Run(function.hits, time.thread_time() - began)
 
     def record(self, run: Run) -> dict[str, Any]:
         """The run as plain data."""
@@ -63,7 +63,7 @@ class Finished(Exception):
     """The budget is spent or the last target is reached, so the run can gain nothing more."""
 
 
-class Referee:
+class CountedFunction:
     """A function that counts its evaluations and notes the targets reached. It never tells its optimum."""
 
     def __init__(self, problem: int, instance: int, dimension: int, budget: int) -> None:
@@ -100,17 +100,17 @@ def list_jobs(plan: CocoPlan) -> list[CocoJob]:
     return jobs
 
 
-def _pycma(referee: Referee, dimension: int, seed: int) -> None:
+def _pycma(function: CountedFunction, dimension: int, seed: int) -> None:
     """The usual set-up for COCO: a step of 2 from a random point, and restarts that double the population."""
     import cma
 
     rng = np.random.default_rng(seed)
-    while True:  # until the referee ends it
+    while True:  # until the function raises Finished
         cma.fmin2(
             None,
             lambda: rng.uniform(-4, 4, dimension),
             2,
             {"verbose": -9, "seed": int(rng.integers(1, 2**31))},
             restarts=9,
-            parallel_objective=lambda points: referee(points).tolist(),
+            parallel_objective=lambda points: function(points).tolist(),
         )

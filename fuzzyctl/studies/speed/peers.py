@@ -167,7 +167,7 @@ def users_tank(builtin: Plant) -> Plant:
 
 
 def pymoo_search(tasks: Sequence[Task], evaluations: int, seed: int) -> None:
-    """SOEA's job by pymoo at its quickest: batches of 100, our operators, no search for duplicates."""
+    """Minimise each task with pymoo's GA, set up like SOEA and without its slow search for duplicates."""
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.sbx import SBX

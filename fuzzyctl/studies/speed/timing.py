@@ -106,7 +106,7 @@ class Bench:
             yield Timing(job, seconds, "a PyIT2FLS inference", theirs)
 
     def _beside_ferrifuzz(self, kind: str, system: FuzzySystem, points: np.ndarray) -> Iterator[Timing]:
-        """Its quickest call for one point, and its batch, for which it takes every core."""
+        """Inference against ferrifuzz: at one point, and in a batch, for which ferrifuzz uses every core."""
         peer, point = peers.ferrifuzz_system(system), [0.3, -0.2]
         columns = dict(zip(peer.input_names(), points, strict=True))
         _checked(peer.evaluate, (point,), system(*point), 1e-9)
@@ -162,13 +162,13 @@ class Bench:
     def overhead(self, evaluations: int = published.EVALUATIONS) -> Iterator[Timing]:
         """SOEA against MTGA, and at a tenth of the budget against pymoo, taking turns on suite cec17."""
         soea, mtga = (partial(optimizers.minimize, optimizer=name) for name in ("soea", "mtga"))
-        rivals: list[tuple[str, Callable[..., object], int]] = [("MTGA", mtga, evaluations)]
+        others: list[tuple[str, Callable[..., object], int]] = [("MTGA", mtga, evaluations)]
         if find_spec("pymoo"):
-            rivals.append(("pymoo's GA", peers.pymoo_search, evaluations // 10))
-        for name, rival, budget in rivals:
+            others.append(("pymoo's GA", peers.pymoo_search, evaluations // 10))
+        for name, peer, budget in others:
             with one_thread():
                 times = [
-                    [self.best(partial(solve, tasks, evaluations=budget, seed=0)) for solve in (soea, rival)]
+                    [self.best(partial(solve, tasks, evaluations=budget, seed=0)) for solve in (soea, peer)]
                     for tasks in (problem("cec17", number) for number in PROBLEMS)
                 ]
             ours, theirs = np.sum(times, axis=0)
@@ -208,7 +208,7 @@ def _searcher(
 
 
 def extrapolated(run: dict[str, Any], timings: Sequence[Timing]) -> Iterator[Timing]:
-    """A whole tuning against its steps at each peer's measured pace. Nobody could wait for the real thing."""
+    """The time of a whole tuning, against its number of steps times each peer's time for one."""
     for job, peer, steps in (
         ("one type-1 inference", "scikit-fuzzy", 1),
         ("one type-2 inference", "PyIT2FLS", 1),

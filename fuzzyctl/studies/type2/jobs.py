@@ -53,7 +53,7 @@ class Type2Job:
 
 @lru_cache(maxsize=2)
 def _prepared(plant: Plant, setting: Setting) -> tuple[Training, dict[str, Coding]]:
-    """Kept from one seed to the next, with all that has been traced and compiled for it."""
+    """`setting.prepare`, cached so that a setting is traced and compiled once for all its seeds."""
     return setting.prepare(plant)
 
 

@@ -15,7 +15,7 @@ from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.training import Training
 from plants import CoupledTank, Plant, Scenario, published_scenarios
 
-#: Its responses are short, so its designs get this many times the evaluations.
+#: The paper's scenarios are short, so its designs get this many times the evaluations.
 _MORE = 5
 
 
@@ -37,11 +37,11 @@ class Paper:
         return Training(published.simulator(plant, threads=1), published.COST), designs
 
     def training(self, plant: Plant, seed: int) -> Sequence[Scenario]:
-        """The four configurations."""
+        """The paper's four configurations."""
         return [replace(each, events=(0,)) for each in published_scenarios()]
 
     def tests(self, plant: Plant, seed: int) -> dict[str, Sequence[Scenario]]:
-        """Those four, and their two setpoint scripts with 3 to 5 s of dead time, or on other tanks."""
+        """The paper's four, and their two setpoint scripts with 3 to 5 s of dead time, or on other tanks."""
         four = self.training(plant, seed)
         scripts = [replace(each, weight=1.0) for each in (four[0], four[2])]
         tanks = product((0.75 * 36.52, 1.25 * 36.52), (0.8 * 5.6186, 1.2 * 5.6186), (6.5, 12))
@@ -57,12 +57,12 @@ class Paper:
         return published.COST
 
     def budget(self, evaluations: int) -> int:
-        """More than in the other settings."""
+        """A multiple of the other settings' evaluations."""
         return _MORE * evaluations
 
 
 def _enlarged(type1: Coding) -> Coding:
-    """Six more genes: a consequent for each of the nine rules, and a factor on each input's gain."""
+    """The coding with six more genes, for a consequent in each rule and a factor on each input's gain."""
     shifted = [(0, 1), (0, 2), (2, 0), (1, 2)]  # each shares its diagonal with a rule that is not shifted
     more = [Gene(f"shift {i} {j}", -0.5, 0.5) for i, j in shifted]
     more += [Gene(f"{name} factor", 0.5, 2, knee=0) for name in ("error", "rate")]

@@ -44,7 +44,7 @@ class Condition:
 
 
 def conditions(setting: str, runs: Sequence[Costs]) -> list[Condition]:
-    """Those of one setting, from its runs."""
+    """The conditions of one setting, from its runs."""
     found, size = [], float(np.mean([run[FOOTPRINT][TYPE2] for run in runs]))
     for test in (test for test in runs[0] if test != FOOTPRINT):
         costs = {name: np.array([run[test][name] for run in runs]) for name in (TYPE2, *RIVALS)}

@@ -25,7 +25,7 @@ FEW_SETS, MANY_SETS = 3, 5
 #: High noise is this many times the plant's.
 HIGH_NOISE = 5.0
 TRAINING, TESTS = 8, 40
-#: Beyond the spread, each parameter's range is so many times as wide, and the noise so many times as high.
+#: The factors on each parameter's range and on the noise, for the test beyond the spread.
 WIDER, NOISIER = 1.5, 2.0
 _PI_EVALUATIONS = 1500
 
@@ -35,10 +35,10 @@ class Setting(Hashable, Protocol):
 
     @property
     def name(self) -> str:
-        """It in words."""
+        """The setting in words."""
 
     def prepare(self, plant: Plant) -> tuple[Training, dict[str, Coding]]:
-        """What serves for every seed: the training, and the designs to be tuned."""
+        """The training and the designs to be tuned, which are the same for every seed."""
 
     def training(self, plant: Plant, seed: int) -> Sequence[Scenario]:
         """The scenarios to tune on."""
@@ -47,7 +47,7 @@ class Setting(Hashable, Protocol):
         """The scenarios of each test, by name."""
 
     def cost(self, plant: Plant, scenarios: Sequence[Scenario]) -> Cost:
-        """The cost over some of those."""
+        """The cost function for these scenarios."""
 
     def budget(self, evaluations: int) -> int:
         """The evaluations for each design."""
@@ -55,7 +55,7 @@ class Setting(Hashable, Protocol):
 
 @dataclass(frozen=True)
 class Crossed:
-    """So many sets, with low or high noise, tuned on the nominal plant or on the whole spread."""
+    """A number of sets, low or high noise, and tuning on the nominal plant or on the whole spread."""
 
     sets: int
     noisy: bool
@@ -84,7 +84,7 @@ class Crossed:
         return training, rivals.codings(ranges, self.sets, tuner.values("pi"))
 
     def training(self, plant: Plant, seed: int) -> Sequence[Scenario]:
-        """Steps and a load."""
+        """Scenarios of steps and a load."""
         return _scenarios(self._tuned_on(plant), "training", TRAINING, seed)
 
     def tests(self, plant: Plant, seed: int) -> dict[str, Sequence[Scenario]]:
@@ -98,11 +98,11 @@ class Crossed:
         return {"tested inside the spread": inside, "tested beyond it": outside}
 
     def cost(self, plant: Plant, scenarios: Sequence[Scenario]) -> Cost:
-        """The plant's own."""
+        """The plant's own cost function."""
         return Cost.of(plant, scenarios)
 
     def budget(self, evaluations: int) -> int:
-        """As given."""
+        """The evaluations, unchanged."""
         return evaluations
 
 
@@ -110,7 +110,7 @@ CROSSED = [Crossed(*each) for each in product((FEW_SETS, MANY_SETS), (False, Tru
 
 
 def _scenarios(plant: Plant, purpose: str, count: int, seed: int) -> tuple[Scenario, ...]:
-    """Those of the "steps" duty, or for a regulator its load steps."""
+    """Scenarios of the "steps" duty, or of load steps for a regulator."""
     duty = as_duty(None, plant)
     duty = (
         replace(duty, trained=duty.trained[:1], held_back=()) if duty.name == "regulate" else DUTIES["steps"]

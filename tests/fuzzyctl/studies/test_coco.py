@@ -20,25 +20,25 @@ SMALL = ("benchmark", "--suite", "coco", "--problems", "1,3", "--dimension", 2, 
 @pytest.mark.parametrize("problem", [1, 10, 21])
 def test_the_last_target_is_hit_when_cocos_own_suite_says_so(problem):
     suite = cocoex.Suite("bbob", "instances: 7", f"dimensions: 5 function_indices: {problem}")
-    official, referee = suite[0], jobs.Referee(problem, 7, 5, budget=1000)
+    official, counted = suite[0], jobs.CountedFunction(problem, 7, 5, budget=1000)
     optimum = cocoex.BareProblem("bbob", problem, 5, 7).best_parameter()
     approach = optimum + np.geomspace(1, 1e-9, 100)[:, None]
     with pytest.raises(jobs.Finished):
         for batch in np.split(approach, 10):
-            referee(batch)
+            counted(batch)
     for point in approach:
         if not official.final_target_hit:
             official(point)
-    assert len(referee.hits) == 51 and referee.hits[-1] == official.evaluations
+    assert len(counted.hits) == 51 and counted.hits[-1] == official.evaluations
 
 
 def test_targets_on_the_sphere_by_hand_and_none_past_the_budget():
     optimum = cocoex.BareProblem("bbob", 1, 2, 1).best_parameter()
-    referee = jobs.Referee(1, 1, 2, budget=2)
+    counted = jobs.CountedFunction(1, 1, 2, budget=2)
     with pytest.raises(jobs.Finished):
-        referee(optimum + np.array([[3, 0], [0, 0.9], [0, 0]]))
+        counted(optimum + np.array([[3, 0], [0, 0.9], [0, 0]]))
     # Five targets a decade: 9 is under the six from 100 to 10, and 0.81 under the next five, down to 1.
-    assert referee.hits == [1] * 6 + [2] * 5
+    assert counted.hits == [1] * 6 + [2] * 5
 
 
 def test_the_lead_has_the_interval_of_a_paired_t_test():

@@ -20,7 +20,7 @@ from fuzzyctl.rulefiles.syntax import (
     MAX_VARIABLES,
     Line,
     Section,
-    check_reach,
+    check_range_limit,
     last_line,
     numbers,
     quoted,
@@ -44,12 +44,12 @@ _LIST = re.compile(r"\[([^\[\]]*+)\]\s*+,?\s*+")
 _RULE = re.compile(r"(?P<sets>[^():]++)(?:\((?P<weight>[^()]*+)\))?\s*+(?::(?P<connective>.*))?")
 
 
-def read_sections(text: str) -> tuple[FuzzySystem, list[str]]:
+def read_fis_text(text: str) -> tuple[FuzzySystem, list[str]]:
     """The system that the text describes, and what its user should be warned of."""
     stream, end = sections(text), last_line(text)
     name, head = next(stream, ("", Section(end)))
     if name != "system":
-        raise head.heading.fault("a .fis file must start with [System]. Is this one complete?")
+        raise head.heading.error("a .fis file must start with [System]. Is this one complete?")
     # The counts are checked before the rest is looked at.
     counts = [head.count(key, MAX_VARIABLES) for key in ("NumInputs", "NumOutputs")]
     rule_count = head.count("NumRules", MAX_RULES)
@@ -60,7 +60,7 @@ def read_sections(text: str) -> tuple[FuzzySystem, list[str]]:
     ]
     table = rest.pop("rules", Section(end))
     for stray in rest.values():
-        raise stray.heading.fault(
+        raise stray.heading.error(
             f"{stray.heading.text} is out of sequence. Number them from 1, with no gap."
         )
     inputs = tuple(_variable(part, None) for part in parts[0])
@@ -71,10 +71,10 @@ def read_sections(text: str) -> tuple[FuzzySystem, list[str]]:
         for part, widths in zip(parts[1], half_widths, strict=True)
     )
     if not 0 < len(table.rules) <= MAX_RULES:
-        raise table.heading.fault(f"there are {len(table.rules):,} rules. [Rules] needs 1 to {MAX_RULES:,}.")
+        raise table.heading.error(f"there are {len(table.rules):,} rules. [Rules] needs 1 to {MAX_RULES:,}.")
     rules = tuple(_rule(line, inputs, outputs, methods["kind"]) for line in table.rules)
     _check_count(head, "NumRules", rule_count, len(rules))
-    with head.settings.get("defuzzmethod", head.heading).blamed():
+    with head.settings.get("defuzzmethod", head.heading).located():
         system = FuzzySystem(inputs, outputs, rules, name=head.word("Name", ""), **methods)
     if system.kind == "mamdani":
         system = replace(system, points=cells_needed(system))
@@ -93,7 +93,7 @@ def _lag_notes(system: FuzzySystem) -> list[str]:
 
 
 def _is_from_fuzzylite(head: Section) -> bool:
-    """By the version, which is refused if it is neither fuzzylite's nor one of MATLAB's that we know."""
+    """Whether the file's version is fuzzylite's. A MATLAB version that is too new is an error."""
     if "version" not in head.settings:
         return False
     line = head.require("Version")
@@ -101,7 +101,7 @@ def _is_from_fuzzylite(head: Section) -> bool:
     if version.partition(".")[0] in _FUZZYLITE_VERSIONS:
         return True
     if max(numbers(line, version), default=0) >= 4:
-        raise line.fault("this version is newer than the 3.0 that fuzzyctl reads. Upgrade fuzzyctl.")
+        raise line.error("this version is newer than the 3.0 that fuzzyctl reads. Upgrade fuzzyctl.")
     return False
 
 
@@ -112,7 +112,7 @@ def _methods(head: Section) -> dict[str, Any]:
         word = head.word(key, default).strip().lower() or default
         word = synonyms.get(word, word)
         if word not in known:
-            raise head.require(key).fault(str(unknown(key, word[:40], known)))
+            raise head.require(key).error(str(unknown(key, word[:40], known)))
         return word
 
     _check_keys(head, _SYSTEM_KEYS)
@@ -133,16 +133,16 @@ def _methods(head: Section) -> dict[str, Any]:
 
 
 def _check_keys(section: Section, known: Collection[str]) -> None:
-    """A misspelt key must not pass for an absent one, which has a default."""
+    """Refuse unknown keys, since a misspelt one would silently get its default."""
     lower = {key.lower() for key in known}
     for key, line in section.settings.items():
         if key not in lower:
-            raise line.fault(str(unknown("setting", key[:40], [k for k in known if k[:2] != "MF"])))
+            raise line.error(str(unknown("setting", key[:40], [k for k in known if k[:2] != "MF"])))
 
 
 def _check_count(section: Section, key: str, stated: int | None, found: int) -> None:
     if stated not in (None, found):
-        raise section.require(key).fault(f"{key} is {stated}, but the file has {found}. Correct one of them.")
+        raise section.require(key).error(f"{key} is {stated}, but the file has {found}. Correct one of them.")
 
 
 def _take(rest: dict[str, Section], role: str, head: Section, stated: int | None, end: Line) -> list[Section]:
@@ -150,11 +150,11 @@ def _take(rest: dict[str, Section], role: str, head: Section, stated: int | None
     taken: list[Section] = []
     while section := rest.pop(f"{role.lower()}{len(taken) + 1}", None):
         if len(taken) == MAX_VARIABLES:
-            raise section.heading.fault(f"a system can have at most {MAX_VARIABLES} {role.lower()}s.")
+            raise section.heading.error(f"a system can have at most {MAX_VARIABLES} {role.lower()}s.")
         taken.append(section)
     _check_count(head, f"Num{role}s", stated, len(taken))
     if not taken:
-        raise end.fault(f"the file ends with no [{role}1]. Add it.")
+        raise end.error(f"the file ends with no [{role}1]. Add it.")
     return taken
 
 
@@ -167,18 +167,18 @@ def _variable(
     keys = [key for key in section.settings if re.fullmatch("mf[0-9]+[ul]" if ends[0] else "mf[0-9]+", key)]
     count = -(-len(keys) // len(ends))
     if count > MAX_SETS:
-        raise section.heading.fault(f"a variable can have at most {MAX_SETS:,} sets.")
+        raise section.heading.error(f"a variable can have at most {MAX_SETS:,} sets.")
     _check_keys(section, ["Name", "Range", "NumMFs", "CrispInterval", *map(str.upper, keys)])
     _check_count(section, "NumMFs", stated, count)
     line = section.require("Range")
-    with line.blamed():
+    with line.located():
         span: Any = tuple(numbers(line, line.text))
         variable = Variable(section.word("Name", section.heading.text.strip("[] ").lower()), span, ())
-        check_reach(span)
+        check_range_limit(span)
     sets = []
     for number in range(1, count + 1):
         line, *lower = (section.require(f"MF{number}{end}") for end in ends)
-        with line.blamed():
+        with line.located():
             sets.append(_paired_set(line, *lower) if lower else _set(line, sugeno_inputs, half_widths))
             check_set(sets[-1], variable, sugeno_inputs)
     return replace(variable, sets=tuple(sets))
@@ -189,7 +189,7 @@ def _parts(line: Line) -> tuple[str, str, list[list[float]]]:
     match = _SET.fullmatch(line.text.replace("'binarymf,", "'binarymf',"))  # fuzzylite 6 drops that quote
     lists = [numbers(line, each) for each in _LIST.findall(match["lists"])] if match else []
     if not match or _LIST.sub("", match["lists"]) or len(lists) not in (1, 3):
-        raise line.fault(
+        raise line.error(
             f"{quoted(line.text)} is not a set. Write 'name':'shape',[parameters], and for type-2 add "
             ",[LowerScale],[LowerLag]."
         )
@@ -216,12 +216,12 @@ def _set(line: Line, sugeno_inputs: int | None, half_widths: list[list[float]] |
 
 
 def _paired_set(*lines: Line) -> FuzzySet:
-    """From the upper and the lower line of a `.t2fis` file."""
+    """A type-2 set from its upper and its lower line in a `.t2fis` file."""
     names, memberships = [], []
     for line in lines:
         name, shape, lists = _parts(line)
         names.append(name)
-        with line.blamed():
+        with line.located():
             memberships.append(t2fis.with_height(shape, lists[0]))
     return FuzzySet(t2fis.set_name(*names), *memberships)
 
@@ -230,21 +230,21 @@ def _rule(line: Line, inputs: tuple[Variable, ...], outputs: tuple[Variable, ...
     form = "Write it as in 1 2, 3 (1) : 1, with a set for each input and then for each output."
     match = _RULE.fullmatch(line.text)
     if not match or match["weight"] is None or match["connective"] is None:
-        raise line.fault(f"{quoted(line.text)} is not a rule. {form}")
+        raise line.error(f"{quoted(line.text)} is not a rule. {form}")
     sides = [numbers(line, side) for side in match["sets"].split(",")]
     sets, weight = [number for side in sides for number in side], numbers(line, match["weight"])
     misplaced = len(sides) == 2 and len(sides[0]) != len(inputs)
     if misplaced or len(sets) != len(inputs) + len(outputs):
-        raise line.fault(f"the rule does not fit {len(inputs)} inputs and {len(outputs)} outputs. {form}")
+        raise line.error(f"the rule does not fit {len(inputs)} inputs and {len(outputs)} outputs. {form}")
     if len(weight) != 1:
-        raise line.fault("a rule's weight is one number from 0 to 1, with a decimal point.")
+        raise line.error("a rule's weight is one number from 0 to 1, with a decimal point.")
     if not all(number.is_integer() for number in sets):
-        raise line.fault("a rule names its sets by whole numbers. Octave's hedges are not supported.")
+        raise line.error("a rule names its sets by whole numbers. Octave's hedges are not supported.")
     connective = numbers(line, match["connective"])
     if connective not in ([1], [2]):
-        raise line.fault("a rule ends with 1 for AND or 2 for OR.")
+        raise line.error("a rule ends with 1 for AND or 2 for OR.")
     whole = tuple(map(int, sets))
-    with line.blamed():
+    with line.located():
         rule = Rule(
             whole[: len(inputs)], whole[len(inputs) :], weight[0], "and" if connective == [1] else "or"
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from fuzzyctl.errors import InputError, unknown
 from fuzzyctl.fuzzy.sets import Membership
-from fuzzyctl.rulefiles.draft import Block, Declared, Draft
+from fuzzyctl.rulefiles.draft import Block, DeclaredVariable, Draft
 from fuzzyctl.rulefiles.sentences import Names, number_or_constant
 from fuzzyctl.rulefiles.syntax import Line, last_line, lines, quoted
 from fuzzyctl.rulefiles.terms import from_points, from_term
@@ -47,7 +47,7 @@ def _tokens(text: str) -> Iterator[Line]:
             else:
                 yield Line(line.number, token[0])
     if comment:
-        raise comment.fault(f"this comment never ends. Close it with {_COMMENT_ENDS[comment.text]}.")
+        raise comment.error(f"this comment never ends. Close it with {_COMMENT_ENDS[comment.text]}.")
 
 
 class _Reader:
@@ -56,24 +56,24 @@ class _Reader:
     def __init__(self, text: str) -> None:
         self.draft, self._stream = Draft(last_line(text)), _tokens(text)
         self._ahead: list[Line] = []
-        self._described: list[Declared] = []
+        self._described: list[DeclaredVariable] = []
 
     def read(self) -> Draft:
         first = self._take("FUNCTION_BLOCK")
         if first.text.upper() != "FUNCTION_BLOCK":
-            raise first.fault(f"expected FUNCTION_BLOCK, not {quoted(first.text)}. Is this an FCL file?")
+            raise first.error(f"expected FUNCTION_BLOCK, not {quoted(first.text)}. Is this an FCL file?")
         self.draft.name = self._title(first)
         while (heading := self._take("END_FUNCTION_BLOCK")).text.upper() != "END_FUNCTION_BLOCK":
             self._block(heading)
         while self._peek():
             if (extra := self._take("")).text.upper() == "FUNCTION_BLOCK":
-                raise extra.fault("this is a second function block. Give each a file of its own.")
+                raise extra.error("this is a second function block. Give each a file of its own.")
         # An input that is not fuzzified and has a value is a parameter of the terms or of the weights.
         inputs = self.draft.inputs
         inputs[:] = [v for v in inputs if self._is_described(v) or v.name.lower() not in self.draft.constants]
         for variable in inputs + self.draft.outputs:
             if not self._is_described(variable):
-                raise variable.heading.fault(
+                raise variable.heading.error(
                     f"{quoted(variable.name)} has no FUZZIFY or DEFUZZIFY block. Add one, or remove it."
                 )
         return self.draft
@@ -87,7 +87,7 @@ class _Reader:
 
     def _take(self, awaited: str) -> Line:
         if not self._peek():
-            raise self.draft.end.fault(f"the file ends before {awaited}. Is it complete?")
+            raise self.draft.end.error(f"the file ends before {awaited}. Is it complete?")
         return self._ahead.pop(0)
 
     def _title(self, heading: Line) -> str:
@@ -109,7 +109,7 @@ class _Reader:
         """Each statement of a block, as its first word and the rest."""
         while (first := self._take(end)).text.upper() != end:
             if first.text.upper() in _ENDS or (first.text.upper() in _BLOCKS and self._peek() != ":"):
-                raise first.fault(f"expected {end} before {first.text}. Add it.")
+                raise first.error(f"expected {end} before {first.text}. Add it.")
             if first.text == ";":
                 continue
             words: list[str] = []
@@ -130,7 +130,7 @@ class _Reader:
         kind = heading.text.upper()
         if kind in _DECLARATIONS:
             for line, words in self._statements("END_VAR"):
-                with line.blamed():
+                with line.located():
                     self._declaration(kind, line, [line.text, *words])
         elif kind in ("FUZZIFY", "DEFUZZIFY"):
             self._variable(heading, is_input=kind == "FUZZIFY")
@@ -141,7 +141,7 @@ class _Reader:
             while not self._take(f"END_{kind}").text.upper().startswith("END_OPTION"):
                 pass
         elif kind != ";":
-            raise heading.fault(str(unknown("block", heading.text[:40], [*_BLOCKS, "END_FUNCTION_BLOCK"])))
+            raise heading.error(str(unknown("block", heading.text[:40], [*_BLOCKS, "END_FUNCTION_BLOCK"])))
 
     def _declaration(self, kind: str, line: Line, words: list[str]) -> None:
         colon = words.index(":") if ":" in words else len(words)
@@ -154,19 +154,19 @@ class _Reader:
             if kind != "VAR":
                 self.draft.declare(line, name, is_input=kind == "VAR_INPUT")
 
-    def _is_described(self, variable: Declared) -> bool:
+    def _is_described(self, variable: DeclaredVariable) -> bool:
         return any(variable is other for other in self._described)
 
     def _variable(self, heading: Line, is_input: bool) -> None:
         group, role = (self.draft.inputs, "input") if is_input else (self.draft.outputs, "output")
         name = self._take("the variable's name")
-        with name.blamed():
+        with name.located():
             variable = group[Names(f"declared {role}", [each.name for each in group]).index(name.text)]
         if self._is_described(variable):
-            raise name.fault(f"{quoted(name.text)} has a block already. Make one of the two.")
+            raise name.error(f"{quoted(name.text)} has a block already. Make one of the two.")
         self._described.append(variable)
         for line, words in self._statements(f"END_{heading.text.upper()}"):
-            with line.blamed():
+            with line.located():
                 key = _key(line, _INPUT_KEYS if is_input else _OUTPUT_KEYS)
                 if key == "TERM":
                     if len(words) < 3 or words[1] != ":=":
@@ -175,7 +175,7 @@ class _Reader:
                 else:
                     self._setting(variable, key, line, _value(words))
 
-    def _membership(self, variable: Declared, words: list[str]) -> Membership:
+    def _membership(self, variable: DeclaredVariable, words: list[str]) -> Membership:
         if len(words) == 1:
             return Membership("constant", (self._number(words[0]),))
         if words[0] == "(":
@@ -198,7 +198,7 @@ class _Reader:
             return Membership("cosine", (2 * values[0], values[1]))
         return from_term(words[0], values)
 
-    def _setting(self, variable: Declared, key: str, line: Line, words: list[str]) -> None:
+    def _setting(self, variable: DeclaredVariable, key: str, line: Line, words: list[str]) -> None:
         flags = [word.upper() for word in words if word != "|"]
         if key in _METHODS:
             variable.choose(_METHODS[key], " ".join(words), line)
@@ -208,7 +208,7 @@ class _Reader:
                 raise InputError("this is not a range. Write it with decimal points, as in (-1.5 .. 1.5).")
             variable.set_range(line, [self._number(ends[0]), self._number(ends[2])])
         elif key == "DEFAULT":
-            variable.once(key, line)
+            variable.check_once(key, line)
             values = [flag for flag in flags if flag not in ("NC", "NAN", "-NAN")]
             if len(values) > 1 or not flags:
                 raise InputError("a default is NC, or one number with a decimal point.")
@@ -221,19 +221,19 @@ class _Reader:
                 variable.holds_last or "PREVIOUS" in flags,
                 "RANGE" in flags,
             )
-        elif not _flag(words):
+        elif not _boolean(words):
             raise InputError("a variable cannot be disabled here. Enable it, or remove it and its rules.")
 
     def _rule_block(self, heading: Line) -> None:
         self.draft.blocks.append(block := Block(heading))
         for line, words in self._statements("END_RULEBLOCK"):
-            with line.blamed():
+            with line.located():
                 key = _key(line, _RULE_KEYS)
                 if key == "RULE":
                     words = words[words.index(":") + 1 :] if ":" in words[:2] else words
                     self.draft.add_rule(line, words)
                 elif key == "ENABLED":
-                    block.enabled = _flag(_value(words))
+                    block.enabled = _boolean(_value(words))
                 else:
                     block.choose(_METHODS[key], " ".join(_value(words)), line)
             # fuzzylite reads neither of these, so the file was written for the standard.
@@ -253,7 +253,7 @@ def _value(words: list[str]) -> list[str]:
     return words[1:]
 
 
-def _flag(words: list[str]) -> bool:
+def _boolean(words: list[str]) -> bool:
     value = " ".join(words).upper()
     if value not in ("TRUE", "FALSE"):
         raise InputError(f"expected TRUE or FALSE, not {quoted(value)}.")

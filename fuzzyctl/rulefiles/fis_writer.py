@@ -4,7 +4,7 @@ from fuzzyctl.fuzzy.sets import Membership, Variable
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS, MATLAB_SHAPES
 from fuzzyctl.fuzzy.system import FuzzySystem
 from fuzzyctl.rulefiles.footprint import scale_and_lags
-from fuzzyctl.rulefiles.syntax import spelt
+from fuzzyctl.rulefiles.syntax import format_numbers
 from fuzzyctl.rulefiles.terms import FIS_NAMES, to_term
 
 _NEAREST = {"leftmost": "som", "rightmost": "lom"}
@@ -34,22 +34,22 @@ def format_fis(system: FuzzySystem) -> str:
         lines += ["", f"[Output{number}]", *_variable(variable, system.is_type2 and not sugeno)]
     lines += ["", "[Rules]"]
     for rule in system.rules:
-        sets = f"{spelt(rule.antecedents)}, {spelt(rule.consequents)}"
-        lines.append(f"{sets} ({spelt([rule.weight])}) : {1 if rule.connective == 'and' else 2}")
+        sets = f"{format_numbers(rule.antecedents)}, {format_numbers(rule.consequents)}"
+        lines.append(f"{sets} ({format_numbers([rule.weight])}) : {1 if rule.connective == 'and' else 2}")
     return "\n".join(lines) + "\n"
 
 
 def _variable(variable: Variable, type2: bool) -> list[str]:
     lines = [
         f"Name={_text(variable.name)}",
-        f"Range=[{spelt(variable.range)}]",
+        f"Range=[{format_numbers(variable.range)}]",
         f"NumMFs={len(variable.sets)}",
     ]
     for number, each in enumerate(variable.sets, 1):
         line = f"MF{number}={_text(each.name)}:{_shape(each.upper)}"
         if type2:
             scale, lags = scale_and_lags(each, variable.range)
-            line += f",[{spelt([scale])}],[{spelt(lags)}]"
+            line += f",[{format_numbers([scale])}],[{format_numbers(lags)}]"
         lines.append(line)
     return lines
 
@@ -57,9 +57,9 @@ def _variable(variable: Variable, type2: bool) -> list[str]:
 def _shape(membership: Membership) -> str:
     """MATLAB's name and parameters, or fuzzylite's where MATLAB has no such shape."""
     if membership.shape in MATLAB_SHAPES or membership.shape in CONSEQUENTS:
-        return f"'{membership.shape}',[{spelt(membership.parameters)}]"
+        return f"'{membership.shape}',[{format_numbers(membership.parameters)}]"
     kind, values = to_term(Membership(membership.shape, membership.parameters))
-    return f"'{next(name for name in FIS_NAMES if FIS_NAMES[name] == kind)}',[{spelt(values)}]"
+    return f"'{next(name for name in FIS_NAMES if FIS_NAMES[name] == kind)}',[{format_numbers(values)}]"
 
 
 def _text(name: str) -> str:

@@ -3,16 +3,16 @@
 from fuzzyctl.fuzzy.sets import Membership, Variable
 from fuzzyctl.fuzzy.system import FuzzySystem
 from fuzzyctl.rulefiles.methods import CONJUNCTION_NAMES, DEFUZZIFIER_NAMES, DISJUNCTION_NAMES
-from fuzzyctl.rulefiles.syntax import spelt
+from fuzzyctl.rulefiles.preparation import RuleText, prepare
+from fuzzyctl.rulefiles.syntax import format_numbers
 from fuzzyctl.rulefiles.terms import to_points, to_term
-from fuzzyctl.rulefiles.wording import Worded, worded
 
 _FLL, _FCL = 0, 1  # the places of a method's two names
 
 
 def format_fll(system: FuzzySystem) -> str:
     """The text of a type-1 system in fuzzylite's language. Its inputs are locked to their ranges."""
-    system, rules = worded(system)
+    system, rules = prepare(system)
     sugeno = system.kind == "sugeno"
     lines = [f"Engine: {system.name}"]
     for variable in system.inputs:
@@ -24,7 +24,7 @@ def format_fll(system: FuzzySystem) -> str:
             f"  aggregation: {'none' if sugeno else DISJUNCTION_NAMES[system.aggregation][_FLL]}",
             f"  defuzzifier: {DEFUZZIFIER_NAMES[system.defuzzifier][_FLL]} "
             f"{'TakagiSugeno' if sugeno else system.points}",
-            f"  default: {spelt([variable.fallback])}",
+            f"  default: {format_numbers([variable.fallback])}",
             "  lock-previous: false",
             *_fll_terms(variable),
         ]
@@ -45,7 +45,7 @@ def format_fcl(system: FuzzySystem) -> str:
 
     So rules are in lower case and have one conclusion each, and ACCU stands with its output.
     """
-    system, rules = worded(system)
+    system, rules = prepare(system)
     sugeno = system.kind == "sugeno"
     lines = [f"FUNCTION_BLOCK {system.name}", ""]
     for heading, variables in (("VAR_INPUT", system.inputs), ("VAR_OUTPUT", system.outputs)):
@@ -73,13 +73,13 @@ def format_fcl(system: FuzzySystem) -> str:
     return "\n".join([*lines, "END_RULEBLOCK", "", "END_FUNCTION_BLOCK", ""])
 
 
-def _sentence(rule: Worded, conclusion: str) -> str:
+def _sentence(rule: RuleText, conclusion: str) -> str:
     weight = "" if rule.weight == 1 else f" with {_real(rule.weight)}"
     return f"if {rule.condition} then {conclusion}{weight}"
 
 
 def _fll_range(variable: Variable, locked: str) -> list[str]:
-    return ["  enabled: true", f"  range: {spelt(variable.range)}", f"  lock-range: {locked}"]
+    return ["  enabled: true", f"  range: {format_numbers(variable.range)}", f"  lock-range: {locked}"]
 
 
 def _fll_terms(variable: Variable) -> list[str]:
@@ -88,7 +88,7 @@ def _fll_terms(variable: Variable) -> list[str]:
 
 def _class_and_numbers(membership: Membership) -> str:
     kind, values = to_term(membership)
-    return f"{kind} {spelt(values)}"
+    return f"{kind} {format_numbers(values)}"
 
 
 def _fcl_range(variable: Variable) -> str:

@@ -46,7 +46,7 @@ _RESERVED = {
 }
 
 
-class Worded(NamedTuple):
+class RuleText(NamedTuple):
     """A condition, what it concludes about each output that it names, and its weight as it is written."""
 
     condition: str
@@ -54,7 +54,7 @@ class Worded(NamedTuple):
     weight: float
 
 
-def worded(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
+def prepare(system: FuzzySystem) -> tuple[FuzzySystem, list[RuleText]]:
     """The system with the variables and methods to be written, and its rules."""
     if system.is_type2:
         raise InputError(
@@ -66,7 +66,7 @@ def worded(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
         return _as_singletons(system)
     boost = weight_boost(system)
     rules = [
-        Worded(
+        RuleText(
             condition_in_words(rule, system.inputs),
             clauses(rule.consequents, system.outputs),
             rule.weight * boost,
@@ -74,11 +74,11 @@ def worded(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
         for rule in system.rules
         if any(rule.consequents)
     ]
-    return replace(system, defuzzifier=_by_side(system)), rules
+    return replace(system, defuzzifier=_defuzzifier_by_side(system)), rules
 
 
 def has_only_spikes(system: FuzzySystem) -> bool:
-    """Whether it takes the centroid of output sets that have no width."""
+    """Whether the system takes the centroid of output sets that have no width."""
     uppers = [each.upper for output in system.outputs for each in output.sets]
     return system.defuzzifier == "centroid" and all(
         m.shape in ("trimf", "trapmf") and len(set(m.parameters)) == 1 and m.height == 1 for m in uppers
@@ -132,10 +132,10 @@ def _renamed(system: FuzzySystem) -> FuzzySystem:
 
 
 def _with_plain_terms(system: FuzzySystem) -> FuzzySystem:
-    """Sets with a cut, and the opposites that rules conclude, as points."""
+    """The system with lists of points for its cut sets and its negated consequents."""
 
     def uncut(variable: Variable) -> Variable:
-        sets = [replace(s, upper=_traced(s.upper, variable)) if s.upper.cut else s for s in variable.sets]
+        sets = [replace(s, upper=_as_points(s.upper, variable)) if s.upper.cut else s for s in variable.sets]
         return replace(variable, sets=tuple(sets))
 
     outputs, columns = [], []
@@ -144,7 +144,7 @@ def _with_plain_terms(system: FuzzySystem) -> FuzzySystem:
         sets, places = list(output.sets), {}
         for number in sorted({number for number in numbers if number < 0}):
             each = output.sets[-number - 1]
-            sets.append(FuzzySet(f"not {each.name}", _traced(each.upper, output, opposite=True)))
+            sets.append(FuzzySet(f"not {each.name}", _as_points(each.upper, output, opposite=True)))
             places[number] = len(sets)
         outputs.append(replace(output, sets=tuple(sets)))
         columns.append([places.get(number, number) for number in numbers])
@@ -154,7 +154,7 @@ def _with_plain_terms(system: FuzzySystem) -> FuzzySystem:
     )
 
 
-def _traced(membership: Membership, variable: Variable, opposite: bool = False) -> Membership:
+def _as_points(membership: Membership, variable: Variable, opposite: bool = False) -> Membership:
     """A membership, or its opposite, through its own corners or else through evenly spaced points."""
     x = np.linspace(*variable.range, _SAMPLES)
     points = to_points(membership) or zip(x.tolist(), membership(x).round(9).tolist(), strict=True)
@@ -162,14 +162,14 @@ def _traced(membership: Membership, variable: Variable, opposite: bool = False) 
     return from_points(places, [1 - grade for grade in grades] if opposite else grades)
 
 
-def _by_side(system: FuzzySystem) -> str:
-    """MATLAB's smallest and largest of maximum go by size, and the others' by side."""
+def _defuzzifier_by_side(system: FuzzySystem) -> str:
+    """The defuzzifier, with MATLAB's "som" and "lom", which go by size, as "leftmost" or "rightmost"."""
     negative = all(output.range[1] <= 0 for output in system.outputs)
     sides = ("rightmost", "leftmost") if negative else ("leftmost", "rightmost")
     return dict(zip(("som", "lom"), sides, strict=True)).get(system.defuzzifier, system.defuzzifier)
 
 
-def _as_singletons(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
+def _as_singletons(system: FuzzySystem) -> tuple[FuzzySystem, list[RuleText]]:
     """Spikes as constants. fuzzylite sums the rules of a constant, so the others are joined by OR."""
     groups: dict[tuple[str, int], list[Rule]] = {}
     for place, rule in enumerate(system.rules):
@@ -188,7 +188,7 @@ def _as_singletons(system: FuzzySystem) -> tuple[FuzzySystem, list[Worded]]:
     for (conclusion, _), group in groups.items():
         parts = [condition_in_words(rule, system.inputs) for rule in group]
         condition = " or ".join(f"({part})" for part in parts) if len(parts) > 1 else parts[0]
-        rules.append(Worded(condition, [conclusion], group[0].weight))
+        rules.append(RuleText(condition, [conclusion], group[0].weight))
     outputs = [
         replace(
             v, sets=tuple(FuzzySet(s.name, Membership("constant", s.upper.parameters[:1])) for s in v.sets)

@@ -4,7 +4,7 @@ import math
 import re
 
 from fuzzyctl.errors import unknown
-from fuzzyctl.rulefiles.draft import Block, Declared, Draft
+from fuzzyctl.rulefiles.draft import Block, DeclaredVariable, Draft
 from fuzzyctl.rulefiles.methods import CONJUNCTION_NAMES
 from fuzzyctl.rulefiles.syntax import Line, last_line, lines, numbers, quoted
 from fuzzyctl.rulefiles.terms import from_term
@@ -20,7 +20,7 @@ _METHODS = {"conjunction": "AND", "disjunction": "OR", "implication": "implicati
 def read_fll(text: str) -> Draft:
     """What the text of an FLL file declares."""
     draft = Draft(last_line(text))
-    part: Declared | Block | None = None
+    part: DeclaredVariable | Block | None = None
     for whole in lines(text):
         code = whole.text.partition("#")[0].strip()
         if not code:
@@ -29,10 +29,10 @@ def read_fll(text: str) -> Draft:
         key, line = key.strip().lower(), Line(whole.number, value.strip())
         key = _OLD_KEYS.get(key, key)
         if not colon:
-            raise line.fault(f"expected key: value, not {quoted(code)}. Add the colon, or a # before it.")
+            raise line.error(f"expected key: value, not {quoted(code)}. Add the colon, or a # before it.")
         if key == "engine":
             if draft.name or part:
-                raise line.fault("Engine comes once, at the top. Give each engine a file of its own.")
+                raise line.error("Engine comes once, at the top. Give each engine a file of its own.")
             draft.name = line.text
         elif key == "ruleblock":
             draft.blocks.append(part := Block(line))
@@ -51,16 +51,16 @@ def read_fll(text: str) -> Draft:
 
 def _check_key(key: str, known: tuple[str, ...], line: Line) -> None:
     if key not in known:
-        raise line.fault(str(unknown("key", key[:40], [*known, *_HEADINGS])))
+        raise line.error(str(unknown("key", key[:40], [*known, *_HEADINGS])))
 
 
-def _variable_setting(variable: Declared, key: str, line: Line) -> None:
+def _variable_setting(variable: DeclaredVariable, key: str, line: Line) -> None:
     if key == "term":
         words = line.text.split(maxsplit=2)
         if len(words) < 2:
-            raise line.fault(f"{quoted(line.text)} is not a term. Write it as in: term: low Triangle 0 1 2.")
+            raise line.error(f"{quoted(line.text)} is not a term. Write it as in: term: low Triangle 0 1 2.")
         values = [] if words[1].lower() == "function" else _numbers(line, " ".join(words[2:]))
-        with line.blamed():
+        with line.located():
             variable.add(line, words[0], from_term(words[1], values))
         variable.places += values[:-1:2] if words[1].lower() == "discrete" else []
     elif key == "range":
@@ -70,24 +70,24 @@ def _variable_setting(variable: Declared, key: str, line: Line) -> None:
     elif key == "defuzzifier":
         _defuzzifier(variable, line)
     elif key == "default":
-        variable.once(key, line)
+        variable.check_once(key, line)
         variable.default = math.nan if line.text.lower() in ("nan", "-nan") else _one_number(line, line.text)
     elif key == "lock-previous":
-        variable.holds_last = _flag(line)
+        variable.holds_last = _boolean(line)
     elif key == "lock-range":
-        variable.locked = _flag(line)
-    elif key == "enabled" and not _flag(line):
-        raise line.fault("a variable cannot be disabled here. Enable it, or remove it and its rules.")
+        variable.locked = _boolean(line)
+    elif key == "enabled" and not _boolean(line):
+        raise line.error("a variable cannot be disabled here. Enable it, or remove it and its rules.")
 
 
-def _defuzzifier(variable: Declared, line: Line) -> None:
+def _defuzzifier(variable: DeclaredVariable, line: Line) -> None:
     name, *rest = line.text.split() or [""]
     variable.choose("defuzzifier", name, line)
     option = " ".join(rest)
     if not name.lower().startswith("weighted"):
         variable.cells = int(min(abs(_one_number(line, option)), 1e9)) if option else None
     elif option.lower() not in ("", "automatic", "takagisugeno"):
-        raise line.fault(
+        raise line.error(
             f"{quoted(option)} is not supported. Use TakagiSugeno, with constant or linear terms."
         )
 
@@ -95,28 +95,28 @@ def _defuzzifier(variable: Declared, line: Line) -> None:
 def _block_setting(draft: Draft, block: Block, key: str, line: Line) -> None:
     if key == "rule":
         if re.search(r"[0-9],[0-9]+$", line.text):
-            raise line.fault("the weight seems to have a decimal comma. Write a decimal point.")
+            raise line.error("the weight seems to have a decimal comma. Write a decimal point.")
         draft.add_rule(line, re.findall(r"[(),]|[^\s(),]+", line.text))
     elif key in _METHODS:
         block.choose(_METHODS[key], line.text, line)
     elif key == "enabled":
-        block.enabled = _flag(line)
+        block.enabled = _boolean(line)
     elif key == "activation" and line.text.lower() not in ("general", "none", ""):
         # Before version 6 this key named the implication.
         if line.text.lower() not in [name.lower() for name, _ in CONJUNCTION_NAMES.values()]:
-            raise line.fault(f"the activation {quoted(line.text)} is not supported. Use General.")
+            raise line.error(f"the activation {quoted(line.text)} is not supported. Use General.")
         block.choose("implication", line.text, line)
 
 
-def _flag(line: Line) -> bool:
+def _boolean(line: Line) -> bool:
     if line.text.lower() not in ("true", "false"):
-        raise line.fault(f"expected true or false, not {quoted(line.text)}.")
+        raise line.error(f"expected true or false, not {quoted(line.text)}.")
     return line.text.lower() == "true"
 
 
 def _numbers(line: Line, text: str) -> list[float]:
     if re.search(r"[0-9],[0-9]", text):
-        raise line.fault(
+        raise line.error(
             f"{quoted(text)} seems to have decimal commas. Write decimal points, and spaces between."
         )
     return numbers(line, text)
@@ -125,5 +125,5 @@ def _numbers(line: Line, text: str) -> list[float]:
 def _one_number(line: Line, text: str) -> float:
     values = _numbers(line, text)
     if len(values) != 1:
-        raise line.fault(f"expected one number, not {quoted(text)}.")
+        raise line.error(f"expected one number, not {quoted(text)}.")
     return values[0]
