@@ -54,7 +54,7 @@ def finish(result: "Result", folder: Path, json: bool) -> None:
 def _show_settings(result: "Result") -> None:
     from fuzzyctl.report import settings
 
-    sheets, notes, table = settings.shown(result)
+    sheets, notes, table = settings.of_all(result)
     if table:
         say()
         show_table(*table)

@@ -67,7 +67,7 @@ class Design:
 
     @property
     def evaluations(self) -> int:
-        """The candidates that its run evaluated for it."""
+        """How many candidates the run that was kept evaluated for this design."""
         return self.tuned.evaluations if self.tuned else 0
 
     @property

@@ -39,7 +39,7 @@ def _estimate(totals: np.ndarray) -> Estimate:
 
 
 def total(costs: np.ndarray, cost: Cost) -> Estimate:
-    """The cost over the scenarios."""
+    """The overall cost, from that of each scenario."""
     return _estimate(cost.total(*_resample(cost, costs)))
 
 

@@ -10,7 +10,7 @@ from fuzzyctl.simulation.cost import Cost
 
 
 def difference(contest: Contest) -> str:
-    """Such as "costs 12.0 % less than pid (95 % interval 10.1 to 13.7 %)"."""
+    """A contest in words, such as "costs 12.0 % less than pid (95 % interval 10.1 to 13.7 %)"."""
     value, low, high = (100 * (end - 1) for end in contest.ratio)
     if not np.isfinite([value, low, high]).all() or low <= -100:
         return f"{'diverges where' if value > 0 else 'holds on where'} {contest.holder} does not"
@@ -47,7 +47,7 @@ def _answer(subject: str, contest: Contest, designs: Mapping[str, Design], won: 
 def _fuzzy_answer(
     best: str, contest: Contest, designs: Mapping[str, Design], cost: Cost, worth: float
 ) -> str:
-    """`_answer` by the stricter rule for fuzzy designs."""
+    """Whether fuzzy is worth it, for which it must gain `worth` and be poor in no situation."""
     fuzzy, rival = designs[contest.challenger], designs[contest.holder]
     won = contest.challenger == best
     if fuzzy.faults or rival.faults:
@@ -68,7 +68,7 @@ def _fuzzy_answer(
 
 
 def _change(ratio: float) -> str:
-    """Such as "12 % less"."""
+    """A ratio in words, such as "12 % less"."""
     return f"{100 * abs(ratio - 1):.0f} % {'less' if ratio < 1 else 'more'}" if ratio < 100 else "far more"
 
 

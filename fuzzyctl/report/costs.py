@@ -19,8 +19,8 @@ def plot_costs(result: Comparison, ax: Axes | None = None, *, designs: Iterable[
     names = style.choose(result.designs, designs, style.ranked(result))
     ax, looks = style.axes(ax), style.looks(result.designs)
     estimates = np.array([result.designs[name].validation for name in names])
-    shown = estimates[np.isfinite(estimates[:, 0]) & (estimates[:, 0] <= 10 * estimates[:, 0].min())]
-    edge = 1.08 * np.minimum(shown[:, 2], 3 * shown[:, 0]).max(initial=0) or 1.0
+    drawn = estimates[np.isfinite(estimates[:, 0]) & (estimates[:, 0] <= 10 * estimates[:, 0].min())]
+    edge = 1.08 * np.minimum(drawn[:, 2], 3 * drawn[:, 0]).max(initial=0) or 1.0
     for row, (name, (value, low, high)) in enumerate(zip(names, estimates, strict=True)):
         own = looks[name]
         if value <= edge:

@@ -27,7 +27,7 @@ def template(name: str) -> jinja2.Template:
 
 
 def summary(table: Table, **parts: Any) -> str:
-    """For a notebook: a `headline`, `warnings`, a table and the address of a `picture`."""
+    """For a notebook: a `headline`, `warnings`, a table and the data URL of a `picture`."""
     return template("summary.html").render(
         {"headline": "", "warnings": (), "picture": ""} | parts, table=table
     )

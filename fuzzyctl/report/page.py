@@ -58,7 +58,7 @@ def render(
         faults=[(name, fault) for name in names for fault in result.designs[name].faults],
         requirements=tables.requirements(result, margins),
         advice=advice(result),
-        settings=settings.shown(result),
+        settings=settings.of_all(result),
         own_law=settings.OWN_LAW,
         results=tables.results(result),
         situations=situations.costs(result),

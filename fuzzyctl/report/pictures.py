@@ -49,7 +49,7 @@ def encode(figure: Figure, kind: str) -> bytes:
 
 
 def address(svg: bytes) -> str:
-    """An SVG image as an address that holds it."""
+    """An SVG image as a data URL."""
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 
@@ -62,7 +62,7 @@ def panel(
     stacked: bool = False,
     legend: bool = False,
 ) -> str:
-    """The address of one of the report's panels, which `draw(ax=...)` fills.
+    """The data URL of one of the report's panels, which `draw(ax=...)` fills.
 
     The size and the margins are in inches, and fixed: a layout engine would double the time.
     """
@@ -79,5 +79,5 @@ def panel(
 
 
 def for_notebook(source: Response | Comparison) -> str:
-    """The address of a picture of the responses, with their key."""
+    """The data URL of a picture of the responses, with their key."""
     return panel(partial(plot_response, source), (7, 4.3), top=0.22, stacked=True, legend=True)

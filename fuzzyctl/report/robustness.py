@@ -37,10 +37,10 @@ def plot_margins(
         if not margin.stable:
             unstable.append(style.label(name))
             continue
-        shown = margin.frequencies > start / 1.1
+        in_view = margin.frequencies > start / 1.1
         ax.plot(
-            margin.frequencies[shown],
-            1 / abs(1 + margin.loop[shown]),
+            margin.frequencies[in_view],
+            1 / abs(1 + margin.loop[in_view]),
             label=style.label(name),
             **looks[name].line(),
         )

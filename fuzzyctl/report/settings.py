@@ -14,7 +14,7 @@ from plants.core.settings import quantity
 
 OWN_LAW = (
     "These hold under fuzzyctl's own law, as exported. Typed into another PID block they make another "
-    "controller: tune for that block with --target."
+    "controller: tune for that block with `target=`."
 )
 
 
@@ -25,7 +25,7 @@ class Sheet(NamedTuple):
     lines: list[str]
 
 
-class Shown(NamedTuple):
+class Settings(NamedTuple):
     """The blocks' settings with what must hold for them, and a table of our own law's."""
 
     sheets: list[Sheet]
@@ -33,8 +33,8 @@ class Shown(NamedTuple):
     table: Table | None
 
 
-def shown(result: Comparison) -> Shown:
-    """The block to use comes first."""
+def of_all(result: Comparison) -> Settings:
+    """The settings of a result's blocks, the one to use first, and of its own PIDs."""
     blocks = {name: each for name, each in result.controllers.items() if isinstance(each, Block)}
     first = contest.challenger if (contest := result.contests.get("block")) else result.best
     sheets, notes = [], []
@@ -44,7 +44,7 @@ def shown(result: Comparison) -> Shown:
         remark += " (ruled out: see its faults)" if result.designs[name].faults else ""
         sheets.append(Sheet(f"{name} in {block.title}{remark}", block.lines()))
         notes += _notes(block, result.plant)
-    return Shown(sheets, list(dict.fromkeys(notes)), _table(result))
+    return Settings(sheets, list(dict.fromkeys(notes)), _table(result))
 
 
 def of_one(controller: Controller, plant: Plant | None) -> tuple[Sheet, list[str]] | None:

@@ -28,7 +28,7 @@ class Look(NamedTuple):
     marker: str
 
     def line(self, width: float = 1.5) -> dict[str, Any]:
-        """As keywords of `Axes.plot`."""
+        """The look as keywords of `Axes.plot`."""
         return {
             "color": self.colour,
             "linestyle": (0, self.dashes) if self.dashes else "-",
@@ -67,7 +67,7 @@ def foreground(result: Comparison) -> list[str]:
 
 
 def choose(known: Iterable[str], names: Iterable[str] | str | None, default: Iterable[str]) -> list[str]:
-    """The designs that a caller asks for."""
+    """The names that a caller asks for, or else the default. An unknown name is refused."""
     chosen = [names] if isinstance(names, str) else list(names or default)
     for name in set(chosen) - set(known):
         raise unknown("design", name, known)
@@ -75,7 +75,7 @@ def choose(known: Iterable[str], names: Iterable[str] | str | None, default: Ite
 
 
 def titled(name: str, unit: str) -> str:
-    """Such as "level (cm)"."""
+    """A name with its unit, such as "level (cm)"."""
     return f"{name} ({unit})" if unit else name
 
 

@@ -43,7 +43,7 @@ def figure(value: float, digits: int = 3, infinite: str = "diverged") -> str:
 
 
 def quantity(value: float, unit: str) -> str:
-    """Such as "12.5 cm"."""
+    """A number with its unit, such as "12.5 cm"."""
     return f"{value:.4g}\N{NO-BREAK SPACE}{unit}".strip()
 
 
@@ -191,7 +191,7 @@ def constants(controller: Controller) -> dict[str, str]:
 
 
 def scenario_in_words(plant: Plant, scenario: Scenario) -> str:
-    """Such as "setpoint 12 cm, then 7 cm at 150 s; dead time 2 s"."""
+    """A scenario in words, such as "setpoint 12 cm, then 7 cm at 150 s; dead time 2 s"."""
 
     def changes(pairs: Sequence[tuple[int, float]], unit: str) -> str:
         if len(pairs) > 4:

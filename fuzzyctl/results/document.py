@@ -49,7 +49,7 @@ def _level(limit: float, level: Comparison) -> dict[str, Any]:
 def describe(
     result: Comparison, margins: Mapping[str, Margins], interrupted: bool, front: Mapping[float, Comparison]
 ) -> dict[str, Any]:
-    """The whole document."""
+    """The content of `result.json`."""
     contests = {
         question: {**contest._asdict(), "ratio": contest.ratio.value, "interval": contest.ratio[1:]}
         for question, contest in result.contests.items()

@@ -46,7 +46,7 @@ class Resampled:
 
     @property
     def verdict(self) -> str:
-        """That in a sentence."""
+        """Whether it holds, and if not why, in a sentence."""
         at = f"at a sample time of {self.after.dt:g} {self.controller.signals.time_unit}".strip()
         if self.reasons:
             return (

@@ -20,7 +20,7 @@ def save(
     out: files.PathLike | None,
     force: bool,
 ) -> Path:
-    """See `Result.save`."""
+    """Write the controllers, the document and the report, as `Result.save` describes."""
     folder = files.results_folder(out, "run" if len(controllers) > 1 else "compare", force)
     earlier = _listed(folder)
     for name, controller in controllers.items():

@@ -77,7 +77,7 @@ class Coding:
     repair
         Applied to an (n, genes) array of shares before it is evaluated.
     rough
-        Whether the search may infer in single precision, which very narrow sets do not bear.
+        Whether the search may evaluate the rules in single precision. Very narrow sets need double.
     price
         The traced share by which the search raises a candidate's cost, given its genes' values.
     droppable

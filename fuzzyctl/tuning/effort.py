@@ -12,17 +12,13 @@ LONG_SECONDS, MOST_SECONDS = 300, 7 * 24 * 3600
 SLOW_EVALUATIONS, SLOW_SCENARIOS = 300, 8
 
 
-def seconds(plan: Plan, runs: int) -> float:
-    """A rough estimate, from the plant's measured time a step and the number of rules."""
+def announce(plan: Plan, runs: int) -> None:
+    """Warn of a long run, and refuse one that would not end."""
+    # The estimate comes from the plant's measured time a step, and from the number of rules.
     prepared = plan.plant.prepare(plan.scenarios[:1])
     step = prepared.seconds_per_step + 1.5e-9 * plan.inference_size
     steps = runs * plan.total * len(plan.scenarios) * plan.scenarios[0].samples
-    return steps * step / (worker_count() if prepared.compiled else 1)
-
-
-def announce(plan: Plan, runs: int) -> None:
-    """Warn of a long run, and refuse one that would not end."""
-    estimate = seconds(plan, runs)
+    estimate = steps * step / (worker_count() if prepared.compiled else 1)
     size, unit = (
         (60, "minutes") if estimate < 7200 else (3600, "hours") if estimate < 2e5 else (86400, "days")
     )
@@ -30,6 +26,6 @@ def announce(plan: Plan, runs: int) -> None:
     remedy = "Lower the evaluations, the runs or the scenarios, or tune fewer structures"
     if estimate > MOST_SECONDS:
         raise InputError(f"{forecast}, and the limit is a week. {remedy}.")
-    if estimate > LONG_SECONDS or not plan.plant.prepare(plan.scenarios[:1]).compiled:
+    if estimate > LONG_SECONDS or not prepared.compiled:
         time = forecast if estimate >= 60 else "the search will take under a minute here"
         warnings.warn(f"{time}. {remedy}, to shorten it; Ctrl-C keeps the best so far.", FuzzyctlWarning, 3)

@@ -1,11 +1,14 @@
-"""`tune --start`: a file with only its gains tuned, and its type-1 and type-2 versions.
+"""The designs that start from the user's fuzzy system: with only its gains tuned, as type-1 and as type-2.
 
-All three have the gain genes of `pi-type`, `pid-type` or `pd-type`. The two versions keep the file's
-rules, names and operators, and reshape its sets with a `Reshaping` of each variable.
+The last two keep the system's rules, names and operators, and reshape its sets with a `Reshaping` of each
+variable. A system whose output is the control action has the gain genes of `pi-type`, `pid-type` or
+`pd-type`. For one whose outputs are a PID's gains, see `gain_files`.
 """
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,67 +20,79 @@ from fuzzyctl.laws.direct import check_two_inputs, slopes
 from fuzzyctl.laws.gain_files import MEANINGS, sets_gains
 from fuzzyctl.laws.imported import STRUCTURES, rest_point, sign_convention
 from fuzzyctl.tuning import gain_files
-from fuzzyctl.tuning.coding import Coding, Values
+from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.reshaping import Reshaping, starts_around, type2_form
+from fuzzyctl.tuning.reshaping import Reshaping, Wiring
 from fuzzyctl.tuning.structures.direct import gain_genes, gain_settings, gain_starts
-from plants.compiler import Number
 
 #: The most output sets times cells, and the most rules, that are compiled for a search.
 MAX_SAMPLES, MAX_RULES = 6_000, 500
 
 
 def codings(
-    system: FuzzySystem, structure: str, ranges: SearchRanges, options: Options, baseline: Values
+    system: FuzzySystem, structure: str, ranges: SearchRanges, options: Options, tuned: Values
 ) -> tuple[Coding, Coding, Coding]:
-    """The designs `<structure>-file`, `-t1` and `-it2`. `baseline` holds the tuned PI's or PID's genes."""
+    """The designs `<structure>-file`, `-t1` and `-it2`. `tuned` holds the tuned PI's or PID's genes."""
     check_start(system, structure)
     for gap in gaps(system):
         warnings.warn(gap, FuzzyctlWarning, stacklevel=2)
-    if sets_gains(system):
-        return gain_files.codings(system, structure, ranges, options, baseline)
+    wire = gain_files.wiring if sets_gains(system) else _wiring
+    wiring = wire(system, structure, ranges, tuned)
+    name = f"{structure}-file"
+    build = partial(wiring.build, name, system)
+    as_given = Coding(name, wiring.genes, build, wiring.starts, rest_levels=wiring.rest_levels)
+
+    def version(name: str, form: FuzzySystem, type2: bool) -> Coding:
+        def build(values: Values) -> Controller:
+            first, second, *outputs = (each.variable(values, type2) for each in wiring.reshapings)
+            return wiring.build(name, replace(form, inputs=(first, second), outputs=tuple(outputs)), values)
+
+        genes = [gene for each in wiring.reshapings for gene in each.genes(type2)]
+        starts = _starts_around(wiring.reshapings, genes)
+        return replace(as_given, name=name, genes=[*wiring.genes, *genes], build=build, starts=starts)
+
+    # Type reduction gives a mean, even where the system sums or picks.
+    mean = "wtaver" if system.kind == "sugeno" else "centroid"
+    reduced = replace(system, defuzzifier=mean, reducer=options.reducer)
+    return as_given, version(f"{structure}-t1", system, False), version(f"{structure}-it2", reduced, True)
+
+
+def _wiring(system: FuzzySystem, structure: str, ranges: SearchRanges, tuned: Values) -> Wiring:
+    """How a system whose output is the control action becomes a controller."""
     origin, signs = rest_point(system), sign_convention(system)
     by_error, by_rate = _slopes(system, origin)
     reach = (system.inputs[0].range[1] - system.inputs[0].range[0]) / 2
-    first, second, output = reshapings = (
+    reshapings = (
         Reshaping("error", system.inputs[0], is_input=True),
         Reshaping("rate", system.inputs[1], is_input=True),
         Reshaping("action", system.outputs[0], is_input=False),
     )
-    gains, starts = gain_genes(structure, ranges, baseline), gain_starts(structure, ranges, baseline)
 
-    def controller(name: str, rules: FuzzySystem, values: Values, slope: tuple[Number, Number]) -> Controller:
+    def build(name: str, rules: FuzzySystem, values: Values) -> Controller:
+        # Allowing for the stretches keeps a change of shape from detuning the loop.
+        error, rate, action = (1 if rules is system else each.central_stretch(values) for each in reshapings)
+        slope = by_error * action / error, by_rate * action / rate
         settings = gain_settings(structure, ranges, values, slope, reach)
         settings["error_gain"] = signs[0] * settings["error_gain"]
         settings["rate_gain"] = signs[1] * settings["rate_gain"]
         return FuzzyController(name=name, system=rules, origin=origin, **settings)
 
-    def version(type2: bool) -> Coding:
-        name = f"{structure}-{'it2' if type2 else 't1'}"
-        form = type2_form(system, options.reducer) if type2 else system
-
-        def build(values: Values) -> Controller:
-            *inputs, action = (reshaping.variable(values, type2) for reshaping in reshapings)
-            # Allowing for the stretches keeps a change of shape from detuning the loop.
-            gain = output.central_stretch(values)
-            slope = (
-                by_error * gain / first.central_stretch(values),
-                by_rate * gain / second.central_stretch(values),
-            )
-            return controller(name, replace(form, inputs=tuple(inputs), outputs=(action,)), values, slope)
-
-        genes = [gene for reshaping in reshapings for gene in reshaping.genes(type2)]
-        return Coding(name, [*gains, *genes], build, starts_around(reshapings, genes))
-
-    name = f"{structure}-file"
-    as_it_is = Coding(
-        name,
-        gains,
-        lambda values: controller(name, system, values, (by_error, by_rate)),
-        starts,
+    return Wiring(
+        gain_genes(structure, ranges, tuned), gain_starts(structure, ranges, tuned), reshapings, build
     )
-    return as_it_is, version(type2=False), version(type2=True)
+
+
+def _starts_around(reshapings: Sequence[Reshaping], genes: Sequence[Gene]) -> list[Values]:
+    """The file itself and shapes near it: shapes drawn from the whole ranges are seldom any good."""
+    start = {key: value for reshaping in reshapings for key, value in reshaping.unchanged().items()}
+    random = np.random.default_rng(0)
+    starts: list[Values] = [start]
+    for spread in np.linspace(0.03, 0.3, 60):
+        shares = [gene.encode(start[gene.name]) + spread * random.standard_normal() for gene in genes]
+        pairs = zip(genes, np.clip(shares, 0, 1), strict=True)
+        starts.append({gene.name: float(gene.decode(share)) for gene, share in pairs})
+    return starts
 
 
 def structures_for(system: FuzzySystem, asked: tuple[str, ...]) -> tuple[str, ...]:
@@ -112,7 +127,7 @@ def check_start(system: FuzzySystem, structure: str) -> None:
 
 
 def coarsened(system: FuzzySystem) -> FuzzySystem:
-    """A system with more cells than can be tuned, as an FLL file may ask for, with only those it needs."""
+    """The system with only the cells that it needs, if it asks for too many, as an FLL file may."""
     if system.kind == "sugeno" or _terms(system) * system.points <= MAX_SAMPLES:
         return system
     return replace(system, points=min(system.points, cells_needed(system)))

@@ -7,11 +7,10 @@ from typing import Any
 
 from fuzzyctl.errors import InputError
 from fuzzyctl.judging.designs import Comparison
-from fuzzyctl.results.scenarios import training
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import rivals
 from fuzzyctl.tuning.plan import Plan
-from fuzzyctl.tuning.planning import robust
+from fuzzyctl.tuning.planning import with_scenarios
 from fuzzyctl.tuning.search import Progress, Tuner
 from plants import Plant, PlantError
 from plants.core.settings import quantity
@@ -22,7 +21,7 @@ _FASTER, _STRONGER, _LOOSEST = 4, 4, 4.0
 
 
 def obstacles(plan: Plan, judged: Comparison, seed: int, progress: Progress) -> list[str]:
-    """A warning that names the single changes with which a PID meets the requirements, if none is met."""
+    """If no design meets the requirements, a warning that names each change with which a PID does."""
     if switchings := _too_few_switchings(plan):
         return switchings
     tuned = [design.tuned for design in judged.designs.values() if design.tuned]
@@ -57,13 +56,13 @@ def _suspects(plan: Plan) -> Iterator[tuple[str, Plan]]:
             continue
     if limits.get("sensitivity", _LOOSEST) < _LOOSEST and len(limits) > 1:
         looser = replace(plan.requirements, sensitivity=_LOOSEST)
-        yield f"thinner margins (--max-sensitivity {_LOOSEST:g})", replace(plan, requirements=looser)
+        yield f"thinner margins (`max_sensitivity={_LOOSEST:g}`)", replace(plan, requirements=looser)
     for name in plan.requirements.metrics if len(limits) > 2 else ():
         if name in limits:
             others = Requirements(**{other: limit for other, limit in limits.items() if other != name})
             yield f"no limit on the {name.replace('_', ' ')}", replace(plan, requirements=others)
     if plan.duty.name == "mixed" and plan.requirements.metrics:
-        yield "large steps alone to judge it (--duty steps)", replace(plan, duty=DUTIES["steps"])
+        yield "large steps alone to judge it (`duty='steps'`)", replace(plan, duty=DUTIES["steps"])
 
 
 def _plant_changes(plant: Plant) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -110,17 +109,10 @@ def _too_few_switchings(plan: Plan) -> list[str]:
     ]
 
 
-def _redrawn(plan: Plan, seed: int) -> Plan:
-    """A changed plan, with a few scenarios and a starting PID of its own."""
-    return robust(
-        replace(plan, scenarios=training(plan.plant, plan.duty, _SCENARIOS, seed, plan.requirements))
-    )
-
-
 def _is_met(plan: Plan, seed: int, redraw: bool = True) -> bool:
     """Whether a PID meets the requirements. It gets its usual budget: a short search proves nothing."""
     try:
-        plan = replace(_redrawn(plan, seed) if redraw else plan, evaluations=None)
+        plan = replace(with_scenarios(plan, _SCENARIOS, seed) if redraw else plan, evaluations=None)
         tuner = Tuner(plan.training(), plan.optimizer, plan.population, plan.total, seed, None)
         plan.tune_pid(tuner)
     except (InputError, PlantError):

@@ -26,6 +26,13 @@ SCHEDULE_GENES = [
     for n in range(LEVELS)
     if n != LEVELS // 2
 ]
+#: The error, and its change in one response time, that reach the ends of the rules' inputs, in spans.
+ERROR_SCALE, RATE_SCALE = Gene("error scale", 0.003, 2, knee=0), Gene("rate scale", 0.01, 10, knee=0)
+
+
+def genes_under_rules(ranges: SearchRanges, derivative: bool) -> list[Gene]:
+    """The genes of a PI or a PID whose gains are set by rules, which need the error's rate in either case."""
+    return [*ranges.genes(*(PID_GENES if derivative else PI_GENES + RATE_GENES), *ranges.aids), ERROR_SCALE]
 
 
 def derivative_time(values: Values) -> Number:

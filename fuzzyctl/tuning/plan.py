@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.judging.tuned import CURRENT, Tuned
@@ -121,7 +123,8 @@ class Plan:
         if self.target:
             designs = targets.with_block(designs, self.target, tuner.training)
         if self.current:
-            designs[CURRENT] = targets.assessed(self.current, tuner.training)
+            cost, reached = tuner.training.assess(self.current)
+            designs[CURRENT] = Tuned(self.current, cost, np.array([[1.0], [cost]]), reached)  # one evaluation
         return designs
 
     def tune_pid(self, tuner: Tuner) -> SearchRanges:

@@ -7,7 +7,7 @@ from typing import Any
 
 import optimizers
 import plants
-from fuzzyctl.analysis.sensitivity import THIN_NOMINAL, Sensitivity
+from fuzzyctl.analysis.sensitivity import THIN_NOMINAL
 from fuzzyctl.checks import check_count
 from fuzzyctl.errors import FuzzyctlWarning, InputError, unknown
 from fuzzyctl.files import PathLike
@@ -20,8 +20,7 @@ from fuzzyctl.tuning.imported import coarsened, structures_for
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import DEFAULT_OPTIMIZER, DEFAULT_STRUCTURES, FilePlan, Plan
 from fuzzyctl.tuning.published import PublishedPlan
-from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.reach import most_robust
+from fuzzyctl.tuning.reach import robust_pid
 from fuzzyctl.tuning.structures import structures
 
 
@@ -36,7 +35,7 @@ def make_plan(
     duty: plants.Duty | PathLike | None = None,
     **settings: Any,
 ) -> Plan:
-    """Check the choices against each other, and draw the training scenarios."""
+    """Check `tune`'s choices against each other, and draw the scenarios. `settings` are fields of `Plan`."""
     listed = structure.split(",") if isinstance(structure, str) else structure
     names = tuple(dict.fromkeys(str(name).strip().lower() for name in listed or () if str(name).strip()))
     if structure is not None and not names:
@@ -46,53 +45,43 @@ def make_plan(
             raise unknown("structure", name, structures())
     if optimizer is not None and optimizer not in optimizers.names():
         raise unknown("optimizer", optimizer, optimizers.names())
-    if settings["evaluations"] is not None:
-        check_count("evaluations", settings["evaluations"], 1)
-    check_count("population", settings["population"], 4, 100_000)
-    chosen = plants.as_duty(duty, plant)
-    samples = max(plant.samples, round(chosen.duration / plant.dt))
-    check_size(plant.training_scenarios, samples, settings["population"])
+    plan = Plan(plant, (), names or DEFAULT_STRUCTURES, optimizer=optimizer or DEFAULT_OPTIMIZER, **settings)
+    if plan.evaluations is not None:
+        check_count("evaluations", plan.evaluations, 1)
+    check_count("population", plan.population, 4, 100_000)
+    plan, count = replace(plan, duty=plants.as_duty(duty, plant)), plant.training_scenarios
+    check_size(count, max(plant.samples, round(plan.duty.duration / plant.dt)), plan.population)
 
     if preset is not None:
-        plan: Plan = PublishedPlan(
-            plant, (), names, optimizer=optimizer or "mtga", mean_width=mean_width, **settings
-        )
-        return _checked_preset(plan, preset, start, duty)
+        _check_preset(preset, replace(plan, structures=names), start, duty)
+        paper = tuple(plants.published_scenarios()), ("pi-type",)
+        return PublishedPlan(plant, *paper, optimizer=optimizer or "mtga", mean_width=mean_width, **settings)
     if mean_width:
-        raise InputError(
-            "mean-width transfer is a variant of the paper's set-up. Add the preset 'published'."
-        )
-    settings["optimizer"] = optimizer or DEFAULT_OPTIMIZER
-    if start is None:
-        plan = Plan(plant, (), names or DEFAULT_STRUCTURES, **settings)
-    else:
-        system = _starting_system(start, settings["options"])
-        plan = FilePlan(plant, (), structures_for(system, names), start=system, **settings)
-    count = plant.training_scenarios
+        raise InputError("mean-width transfer is a variant of the paper's set-up. Add `preset='published'`.")
+    if start is not None:
+        system = _starting_system(start, plan.options)
+        plan = FilePlan(**vars(replace(plan, structures=structures_for(system, names))), start=system)
     if not plant.prepare([plants.Scenario(1)]).compiled:
         count = min(count, effort.SLOW_SCENARIOS)
         plan = replace(plan, evaluations=plan.evaluations or effort.SLOW_EVALUATIONS)
-    return robust(
-        replace(plan, duty=chosen, scenarios=training(plant, chosen, count, seed, plan.requirements))
-    )
+    return with_scenarios(plan, count, seed)
+
+
+def with_scenarios(plan: Plan, count: int, seed: int) -> Plan:
+    """The plan with so many newly drawn training scenarios, and made `robust` on those."""
+    return robust(replace(plan, scenarios=training(plan.plant, plan.duty, count, seed, plan.requirements)))
 
 
 def robust(plan: Plan) -> Plan:
     """The plan with a robust PID to start from, and with the default limit on the sensitivity if need be."""
-    ranges, given = SearchRanges.of(plan.plant, plan.scenarios), plan.requirements.sensitivity
-    reach = most_robust(ranges, Sensitivity(plan.plant, plan.scenarios, spare_sample=True))
-    if reach.peak > THIN_NOMINAL:
-        reach = most_robust(ranges, Sensitivity(plan.plant, plan.scenarios))
-    limit = given or reach.limit
+    (values, default), given = robust_pid(plan.plant, plan.scenarios), plan.requirements.sensitivity
+    requirements = replace(plan.requirements, sensitivity=given or default)
     return replace(
-        plan,
-        hints=(reach.values,),
-        requirements=replace(plan.requirements, sensitivity=limit),
-        eased=not given and limit != THIN_NOMINAL,
+        plan, hints=(values,), requirements=requirements, eased=not given and default != THIN_NOMINAL
     )
 
 
-def _checked_preset(plan: Plan, preset: str, start: object, duty: object) -> Plan:
+def _check_preset(preset: str, plan: Plan, start: object, duty: object) -> None:
     if preset != "published":
         raise unknown("preset", preset, ["published"])
     if plan.plant.parameters.keys() != plants.CoupledTank().parameters.keys() or plan.plant.dt != 1:
@@ -103,7 +92,6 @@ def _checked_preset(plan: Plan, preset: str, start: object, duty: object) -> Pla
             "the published preset fixes the structure, the sets, the duty and the cost, and takes no "
             "requirements. Drop either the preset or those options."
         )
-    return replace(plan, structures=("pi-type",), scenarios=tuple(plants.published_scenarios()))
 
 
 def _starting_system(start: FuzzySystem | PathLike, options: Options) -> FuzzySystem:

@@ -38,7 +38,7 @@ def make_pid(
     plant
         It gives the sample time, the limits, the direction and the units.
     text
-        The numbers as `--current` takes them, such as "kp=2 ti=50 td=0".
+        The numbers as `tune` takes them for `current`, such as "kp=2 ti=50 td=0".
     target
         The PID block whose law, names and units hold. Without one the numbers are in the plant's units, and
         the law is the usual one: a filtered derivative on the measurement, and back-calculation.
@@ -98,7 +98,7 @@ def fitted(plant: Plant, target: Target) -> Plant:
 
 
 def as_current(current: CurrentLike, plant: Plant, target: Target | None) -> Controller:
-    """The present tuning, from its numbers, its file or itself."""
+    """The present tuning as a controller, given its numbers, its file or the controller."""
     if isinstance(current, str) and not current.lower().endswith(".json"):
         current = typed.pairs(current)
     if isinstance(current, Mapping):

@@ -1,4 +1,4 @@
-"""The sizes that a plant gives to a search: its ranges, its ultimate gain and its ultimate period."""
+"""The ranges of the genes that designs share, from a plant's ultimate gain and ultimate period."""
 
 import math
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ import numpy as np
 from fuzzyctl.analysis.linearisation import Case
 from fuzzyctl.analysis.sensitivity import family
 from fuzzyctl.laws import Signals
-from fuzzyctl.tuning import coping
 from fuzzyctl.tuning.coding import Gene, Values
 from plants import Plant, Scenario
+from plants.core.ripple import narrowest_dead_band, widest_dead_band
 from plants.core.statics import steady_curve
 
 #: The genes whose bounds are our choice, and not the limit of what they mean: (the lower, the upper).
@@ -45,7 +45,7 @@ class SearchRanges:
 
     @classmethod
     def of(cls, plant: Plant, scenarios: Sequence[Scenario]) -> "SearchRanges":
-        """From the plant's linearised family."""
+        """The ranges for a plant's linearised family, and for these scenarios."""
         cases = family(plant)
         gains, periods = zip(*(ultimate(case, plant) for case in cases), strict=True)
         highest = max(ultimate(case, plant, lead=_MOST_LEAD)[0] for case in cases)
@@ -66,9 +66,9 @@ class SearchRanges:
 
     @property
     def aids(self) -> tuple[str, ...]:
-        """The genes of what every design gets beside its feedback."""
+        """The names of the genes that every design gets beside its feedback: for ramps and for hardware."""
         ramps = ("ramp time", "ramp share") if self.ramps else ()
-        return (*ramps, *(gene.name for gene in coping.genes(self.plant)))
+        return (*ramps, *(gene.name for gene in _hardware_genes(self.plant)))
 
     def genes(self, *names: str) -> list[Gene]:
         """Genes that many structures share. Times are in samples, and gains have no sign."""
@@ -88,7 +88,7 @@ class SearchRanges:
             Gene("tracking", min(0.5 / response, 0.1), 1, knee=0),
             Gene("ramp time", 0, 4 * max(long_period, response), knee=period / 10),
             Gene("ramp share", 0, 2),
-            *coping.genes(self.plant),
+            *_hardware_genes(self.plant),
         ]
         return [next(gene for gene in known if gene.name == name) for name in names]
 
@@ -113,7 +113,11 @@ class SearchRanges:
             tuned["fastest_ramp"] = self.span * self.plant.dt / self.plant.response_time
             tuned["ramp_gain"] = self.plant.direction * values["gain"] * values["ramp time"]
             tuned["ramp_share"] = values["ramp share"]
-        return {**self.common, **tuned, **coping.settings(self.plant, values), "pole": lag / (1 + lag)}
+        hardware = self.plant.hardware
+        tuned["dead_band"] = values.get("dead band")
+        tuned["dead_zone"] = values.get("dead zone", hardware.sizes.get("dead_zone"))
+        pulses = {"switching_samples": hardware.period, "pulse_samples": hardware.pulse}
+        return {**self.common, **tuned, **pulses, "pole": lag / (1 + lag)}
 
     def describe(self) -> dict[str, str]:
         """The search ranges in the plant's units, as label -> text."""
@@ -126,6 +130,18 @@ class SearchRanges:
                 f"{gene.low * plant.dt:.3g} to {gene.high * plant.dt:.3g} {plant.time_unit}"
             )
         return rows
+
+
+def _hardware_genes(plant: Plant) -> list[Gene]:
+    """A dead band where the hardware makes a loop hunt, and the size of a dead zone that is uncertain."""
+    found = []
+    if widest := widest_dead_band(plant):
+        # A scenario is too short to show what hunting costs, so the search may not give the band up.
+        found.append(Gene("dead band", min(narrowest_dead_band(plant), 0.9 * widest), widest))
+    low, high = plant.ranges().get("dead_zone", (0.0, 0.0))
+    if "dead_zone" in plant.hardware.sizes and low < high:
+        found.append(Gene("dead zone", low, high))
+    return found
 
 
 def settings_for(plant: Plant) -> dict[str, Any]:

@@ -1,16 +1,19 @@
 """Genes that reshape a variable from a file, while its sets stay in order and leave no new gap."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzyctl.fuzzy import FuzzySet, FuzzySystem, Membership, Variable
 from fuzzyctl.fuzzy.cells import has_narrow_sets
 from fuzzyctl.fuzzy.shapes import CONSEQUENTS, SHAPES
+from fuzzyctl.judging.footprints import upper_bounds
+from fuzzyctl.laws import Controller
 from fuzzyctl.rulefiles.footprint import EDGES, scale_and_lags
 from fuzzyctl.tuning.coding import Gene, Values
 from plants.compiler import Number
@@ -35,11 +38,14 @@ class Reshaping:
         The start of the genes' names.
     is_input
         Whether the sets must cover the range. Only an input's sets get lower memberships of their own.
+    keep
+        Whether the sets stay as they are, with no genes.
     """
 
     label: str
     original: Variable
     is_input: bool
+    keep: bool = False
 
     def genes(self, type2: bool) -> Iterator[Gene]:
         """The stretch of each segment, the spread of each set and, for type-2, its lower membership."""
@@ -73,8 +79,7 @@ class Reshaping:
     def variable(self, values: Values, type2: bool) -> Variable:
         """The variable with these genes."""
         if self._is_fixed:
-            kept = [each if type2 else replace(each, lower=None) for each in self.original.sets]
-            return replace(self.original, sets=tuple(kept))
+            return self.original if type2 else upper_bounds(self.original)
         moved, sets = self._moved_knots(values), []
         parameters = [self._parameters(index, values, moved) for index in range(len(self.original.sets))]
         self._keep_feet_in_order(parameters)
@@ -98,7 +103,7 @@ class Reshaping:
     @cached_property
     def _is_fixed(self) -> bool:
         """Narrow output sets stay where they are, since the cells of the integration are laid round them."""
-        return not self.is_input and has_narrow_sets(self.original)
+        return self.keep or (not self.is_input and has_narrow_sets(self.original))
 
     # The axis
 
@@ -233,21 +238,18 @@ class Reshaping:
         return foot if side * (foot - end) > 0 else end + side * (high - low) / 20
 
 
-def starts_around(reshapings: Sequence[Reshaping], genes: Sequence[Gene]) -> list[Values]:
-    """The file itself and shapes near it: shapes drawn from the whole ranges are seldom any good."""
-    start = {key: value for reshaping in reshapings for key, value in reshaping.unchanged().items()}
-    random = np.random.default_rng(0)
-    starts: list[Values] = [start]
-    for spread in np.linspace(0.03, 0.3, 60):
-        shares = [gene.encode(start[gene.name]) + spread * random.standard_normal() for gene in genes]
-        pairs = zip(genes, np.clip(shares, 0, 1), strict=True)
-        starts.append({gene.name: float(gene.decode(share)) for gene, share in pairs})
-    return starts
+class Wiring(NamedTuple):
+    """How a system from a file becomes a controller.
 
+    `genes`, `starts` and `rest_levels` are those of its gains: see `Coding`. `reshapings` are those of its
+    inputs and then of its outputs. `build` makes the controller from a name, the rules and the genes' values.
+    """
 
-def type2_form(system: FuzzySystem, reducer: str) -> FuzzySystem:
-    """A system's methods for type-2. Type reduction gives a mean, even where the system sums or picks."""
-    return replace(system, defuzzifier="wtaver" if system.kind == "sugeno" else "centroid", reducer=reducer)
+    genes: Sequence[Gene]
+    starts: Sequence[Values]
+    reshapings: Sequence[Reshaping]
+    build: Callable[[str, FuzzySystem, Values], Controller]
+    rest_levels: tuple[float, ...] = ()
 
 
 def _edge(membership: Membership, side: int) -> list[float]:

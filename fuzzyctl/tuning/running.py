@@ -62,7 +62,7 @@ class Runner:
 def _repeat(
     plan: Plan, seed: int, runs: int, executor: Executor | None, progress: Progress
 ) -> tuple[list[Run], bool]:
-    """The runs, in order, and whether Ctrl-C cut them short."""
+    """Search once for each run. Return the runs in order, and whether Ctrl-C cut them short."""
     seeds = [int(np.random.SeedSequence([seed, run]).generate_state(1)[0]) for run in range(runs)]
     pending = [executor.submit(plan.search, each) for each in seeds] if executor else []
     finished: list[Run] = []

@@ -1,18 +1,15 @@
-"""Tuning the user's PID block, and putting it and the present tuning among the other designs."""
+"""Tuning the user's PID block, and putting it among the other designs."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from fuzzyctl.blocks import Block, Site
 from fuzzyctl.blocks.base import Settings
 from fuzzyctl.blocks.site import tidy
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.judging.tuned import OWN_PID, Tuned
-from fuzzyctl.laws import Controller
 from fuzzyctl.tuning.coding import Coding, Gene, Values
 from fuzzyctl.tuning.pids import derivative_time
 from fuzzyctl.tuning.ranges import SearchRanges, settings_for
@@ -30,7 +27,7 @@ _DIGITS, _SLACK = (4, 5, 6, 8), 1e-3
 
 
 def site_of(plant: Plant) -> Site:
-    """What a block must know of a plant."""
+    """What a block must know of a plant: its sample time, limits, direction and start."""
     rest_output = float(plant.prepare([Scenario(1)]).y0[0])
     shared = {name: value for name, value in settings_for(plant).items() if name in Site._fields}
     return Site(**shared, direction=plant.direction, setpoints=plant.setpoint_range, rest_output=rest_output)
@@ -134,9 +131,3 @@ def _shortened(block: Block, target: Target, site: Site) -> Iterator[Block]:
             short = replace(block, **{**changes, derivative: gain, **target.fixed})
             start = {name: tidy(value, digits) for name, value in short.advised(site).items()}
             yield replace(short, **{**start, **target.fixed})
-
-
-def assessed(current: Controller, training: Training) -> Tuned:
-    """The present tuning, held to the same limits on the same scenarios: a search of one candidate."""
-    cost, reached = training.assess(current)
-    return Tuned(current, cost, np.array([[1.0], [cost]]), reached)

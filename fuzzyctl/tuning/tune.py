@@ -164,7 +164,14 @@ def tune(
     if block:
         model = fitted(model, block)
     plan = make_plan(
-        *(model, structure, optimizer, preset, start, seed, mean_width, duty),
+        model,
+        structure,
+        optimizer,
+        preset,
+        start,
+        seed,
+        mean_width,
+        duty,
         options=Options(sets, shape, table, reducer, prune, free_widths, rule_input),
         requirements=Requirements(
             max_overshoot, max_settling_time, max_travel, max_sensitivity, max_reversals

@@ -20,8 +20,6 @@ NOT_YET_CONVERTED = (
     "fuzzyctl/analysis/",
     "fuzzyctl/blocks/",
     "fuzzyctl/export/",
-    "fuzzyctl/report/",
-    "fuzzyctl/tuning/",
 )
 
 

@@ -18,7 +18,7 @@ class Structure(NamedTuple):
     Attributes
     ----------
     baseline
-        "pi", "pid" or "gain-scheduled-pid": the tuned baseline whose genes `variants` starts from.
+        "pi", "pid" or "gain-scheduled-pid": the tuned rival whose genes `variants` starts from.
     variants
         Returns the T1 and IT2 coding of each variant, by name. A short trial chooses among several.
     evaluations

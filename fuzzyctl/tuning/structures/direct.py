@@ -26,19 +26,19 @@ LEAST_SLOPE = 0.25
 
 
 def _widest_scale(tuned: Values) -> float:
-    """An error scale at which a step does not saturate the rate input, as it does not in the baseline."""
+    """An error scale at which a step does not saturate the rate input, so that it acts as on the rival."""
     return max(30.0, 4 * tuned["integral time"])
 
 
-def gain_genes(structure: str, scales: SearchRanges, tuned: Values) -> list[Gene]:
+def gain_genes(structure: str, ranges: SearchRanges, tuned: Values) -> list[Gene]:
     """The genes of the gains and the filter. The error scale is the error at full input, in spans."""
     genes = [
-        *scales.genes("gain", *pids.RATE_GENES),
+        *ranges.genes("gain", *pids.RATE_GENES),
         Gene("error scale", 0.02, _widest_scale(tuned), knee=0),
     ]
-    integral, derivative, tracking = scales.genes("integral time", "derivative time", "tracking")
+    integral, derivative, tracking = ranges.genes("integral time", "derivative time", "tracking")
     if structure == "pi-type":
-        return [*genes, integral, *scales.genes(*scales.aids)]
+        return [*genes, integral, *ranges.genes(*ranges.aids)]
     if structure == "pd-type":
         return [*genes, derivative, Gene("bias", 0, 1)]
     # In series form either factor may hold the longer time.
@@ -47,20 +47,20 @@ def gain_genes(structure: str, scales: SearchRanges, tuned: Values) -> list[Gene
         integral,
         Gene(derivative.name, 0, integral.high, derivative.knee),
         tracking,
-        *scales.genes(*scales.aids),
+        *ranges.genes(*ranges.aids),
     ]
 
 
-def gain_starts(structure: str, scales: SearchRanges, tuned: Values) -> list[dict[str, float]]:
-    """Values of `gain_genes` that come close to the tuned baseline, at several error scales."""
+def gain_starts(structure: str, ranges: SearchRanges, tuned: Values) -> list[dict[str, float]]:
+    """Values of `gain_genes` that come close to the `tuned` rival, at several error scales."""
     if structure != "pi-type":
         tuned = {**tuned, "derivative time": max(pids.derivative_time(tuned), 0.0)}
     if structure == "pi-type":
         forms = [{**tuned, "filter time": 0.0, "rate weight": tuned["setpoint weight"]}]
     elif structure == "pd-type":
-        low, high = scales.plant.input_range
+        low, high = ranges.plant.input_range
         forms = [
-            {**tuned, "bias": (scales.plant.steady_input(scales.plant.operating_point) - low) / (high - low)}
+            {**tuned, "bias": (ranges.plant.steady_input(ranges.plant.operating_point) - low) / (high - low)}
         ]
     else:
         # K (1 + 1/(Ti s) + Td s) as K' (1 + 1/(T1 s)) (1 + T2 s); complex roots become a double one.
@@ -83,20 +83,20 @@ def gain_starts(structure: str, scales: SearchRanges, tuned: Values) -> list[dic
 
 
 def gain_settings(
-    structure: str, scales: SearchRanges, values: Values, slope: tuple[Number, Number], reach: float = 1.0
+    structure: str, ranges: SearchRanges, values: Values, slope: tuple[Number, Number], reach: float = 1.0
 ) -> dict[str, Any]:
     """The arguments of `FuzzyController` for a surface with these slopes and this half range of its error."""
-    error_gain = reach / (values["error scale"] * scales.span)
-    gain = scales.plant.direction * values["gain"] / (slope[0] * error_gain)
+    error_gain = reach / (values["error scale"] * ranges.span)
+    gain = ranges.plant.direction * values["gain"] / (slope[0] * error_gain)
     lead = values["integral time" if structure == "pi-type" else "derivative time"]
-    settings = {**scales.settings(values), "error_gain": error_gain}
+    settings = {**ranges.settings(values), "error_gain": error_gain}
     settings["rate_gain"] = lead * error_gain * slope[0] / slope[1]
     if structure != "pi-type":
         settings["output_gain"] = gain
     if structure != "pd-type":
         settings["integral_gain"] = gain / values["integral time"]
     else:
-        low, high = scales.plant.input_range
+        low, high = ranges.plant.input_range
         # Its integral is a constant bias, which must not depend on where it is switched on.
         settings |= {"steady_outputs": (), "steady_inputs": ()}
         settings |= {"tracking": 0.0, "bias": low + (high - low) * values["bias"] - settings["rest_input"]}
@@ -154,10 +154,10 @@ def coding(structure: str, scales: SearchRanges, options: Options, tuned: Values
 
 
 def variants(
-    structure: str, scales: SearchRanges, options: Options, tuned: Values
+    structure: str, ranges: SearchRanges, options: Options, tuned: Values
 ) -> dict[str, tuple[Coding, Coding]]:
-    """The one pair of designs."""
-    make = partial(coding, structure, scales, options, tuned)
+    """The type-1 and the type-2 design. There is only one variant."""
+    make = partial(coding, structure, ranges, options, tuned)
     return {"": (make(type2=False), make(type2=True))}
 
 

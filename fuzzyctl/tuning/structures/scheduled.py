@@ -33,6 +33,7 @@ _OUTPUT_RANGE = (0, WIDEST * MOST_SKEW)
 CALM = Gene("calm", 0.5, WIDEST, knee=0)
 #: A calm start begins to act at this many times the noise.
 _NOISE_REACH = 8
+_GAINS = {"pi": ("kp", "ki"), "pid": ("kp", "ki", "kd")}
 
 Cell = tuple[int, int]
 
@@ -66,7 +67,7 @@ class FactorTable:
         return genes
 
     def logarithms(self, values: Values) -> dict[Cell, Number]:
-        """Those of every cell."""
+        """The logarithm of each cell's factor."""
         found = {}
         for cell in self.cells:
             own, mirror = self._pair(cell)
@@ -101,21 +102,19 @@ class FactorTable:
 def coding(
     baseline: str, ranges: SearchRanges, options: Options, tuned: Values, rule_input: str, type2: bool
 ) -> Coding:
-    """One scheduled design. With every factor 1 it is the tuned baseline, and it starts there."""
+    """A "pi" or a "pid" under rules. With every factor 1 it is the `tuned` rival, and it starts there."""
     name, plant = f"scheduled-{baseline}-{'it2' if type2 else 't1'}", ranges.plant
     by_rate, signed = rule_input == "rate", partition.signed_labels(options.sets)
     labels = signed if by_rate else partition.level_labels(options.sets)
     first = Partition("error", signed, options.shape, type2, options.free_widths)
     second = Partition(rule_input, labels, options.shape, type2, options.free_widths)
     low, high = plant.input_range if rule_input == "integral" else ranges.outputs
-    tables = [FactorTable(gain, options, by_rate) for gain in ("kp", "ki", "kd")[: len(baseline)]]
+    tables = [FactorTable(gain, options, by_rate) for gain in _GAINS[baseline]]
 
-    shared = pids.PID_GENES if baseline == "pid" else pids.PI_GENES + pids.RATE_GENES
-    genes = [*ranges.genes(*shared, *ranges.aids), Gene("error scale", 0.003, 2, knee=0)]
+    genes = pids.genes_under_rules(ranges, derivative=baseline == "pid")
     genes += [gene for gene in pids.SCHEDULE_GENES if gene.name in tuned]
-    # The rate's scale is the change of output, in spans, that it would make in one response time. Rules
-    # that do not see the rate see the error as it will be after the look-ahead, in response times.
-    genes += [Gene("rate scale", 0.01, 10, knee=0) if by_rate else Gene("look-ahead", 0, 4, knee=0.05)]
+    # Rules that do not see the rate see the error as it will be after the look-ahead, in response times.
+    genes += [pids.RATE_SCALE if by_rate else Gene("look-ahead", 0, 4, knee=0.05)]
     genes += [*first.genes(), *second.genes(), *partition.switches(options)]
     genes += [gene for table in tables for gene in table.genes()]
     genes += [] if options.table == "diagonal" else [CALM]
@@ -149,7 +148,7 @@ def coding(
         system, share = rules(values)
         settings = pids.pid_settings(ranges, values)
         settings |= {gain: share * settings[gain] for gain in ("kp", "ki", "kd")}
-        # What a setpoint step has withheld goes with the gain at rest, and is to stay as it was.
+        # The setpoint weight takes back (1 - weight) * kp of a step, which is to stay as it was.
         settings["setpoint_weight"] = 1 - (1 - settings["setpoint_weight"]) / share
         return ScheduledPID(
             name=name,
@@ -180,7 +179,7 @@ def coding(
 
 
 def _wide_starts(flat: Values) -> list[Values]:
-    """The baseline, with sets that are spread over large errors."""
+    """The rival, with sets that are spread over large errors."""
     return [
         {**flat, "error scale": error, "rate scale": rate, "look-ahead": ahead}
         for error in (0.3, 0.1, 0.03)
@@ -189,7 +188,7 @@ def _wide_starts(flat: Values) -> list[Values]:
 
 
 def _calm_starts(flat: Values, plant: Plant) -> list[Values]:
-    """The baseline and calmer ones, with sets that tell the noise from a real error.
+    """The rival and calmer ones, with sets that tell the noise from a real error.
 
     They are not mixed with the wide starts: a search that begins between the two finds neither's optimum.
     """
@@ -204,12 +203,12 @@ def _calm_starts(flat: Values, plant: Plant) -> list[Values]:
 
 
 def variants(
-    baseline: str, ranges: SearchRanges, options: Options, tuned: Values
+    kind: str, ranges: SearchRanges, options: Options, tuned: Values
 ) -> dict[str, tuple[Coding, Coding]]:
     """The pair of designs for each kind of second rule input that the options allow."""
-    make = partial(coding, baseline, ranges, options, tuned)
-    kinds = [options.rule_input] if options.rule_input else list(RULE_INPUTS)
-    return {kind: (make(kind, type2=False), make(kind, type2=True)) for kind in kinds}
+    make = partial(coding, kind, ranges, options, tuned)
+    allowed = [options.rule_input] if options.rule_input else list(RULE_INPUTS)
+    return {name: (make(name, type2=False), make(name, type2=True)) for name in allowed}
 
 
 STRUCTURES = {

@@ -9,7 +9,7 @@ import pytest
 
 import fuzzyctl
 import plants
-from fuzzyctl.report.settings import shown
+from fuzzyctl.report.settings import of_all
 from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
@@ -175,7 +175,7 @@ def test_every_design_gets_the_aids_and_keeps_a_limit_on_reversals():
     assert best.typical["reversals"] < 6
     assert result.designs["own-pid"].settings["dead_band"] == result.controllers["own-pid"].dead_band
     assert result.controllers["pid"].dead_band is None
-    assert "judged without a dead band" in " ".join(shown(result).notes)
+    assert "judged without a dead band" in " ".join(of_all(result).notes)
 
 
 def test_too_few_switchings_are_traced_to_the_period():
