@@ -38,7 +38,7 @@ def command(
     """Try controllers on a plant's unseen scenarios, and say which to use."""
     from fuzzyctl import files
     from fuzzyctl.results.comparing import compare
-    from fuzzyctl.results.keeping import keep
+    from fuzzyctl.results.result import keep
     from fuzzyctl.simulation.arguments import names_for
     from plants import load
 

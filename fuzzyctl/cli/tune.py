@@ -79,7 +79,7 @@ def command(
     keywords = {name: value for name, value in locals().items() if name not in ("plant", "out", "json")}
     import fuzzyctl
     from fuzzyctl import files
-    from fuzzyctl.results.keeping import keep
+    from fuzzyctl.results.result import keep
     from plants import load
 
     files.check_folder(out, force)

@@ -4,8 +4,7 @@ from fuzzyctl import files
 from fuzzyctl.checks import check_count, check_number
 from fuzzyctl.judging.judge import judge
 from fuzzyctl.judging.statistics import WORTH
-from fuzzyctl.results.keeping import keep
-from fuzzyctl.results.result import Result
+from fuzzyctl.results.result import Result, keep
 from fuzzyctl.results.scenarios import unseen
 from fuzzyctl.simulation.arguments import ControllersLike, PlantLike, as_named, as_plant, sampled_as
 from plants import Duty, as_duty

@@ -12,6 +12,7 @@ from fuzzyctl.analysis.margins import Margins
 from fuzzyctl.analysis.stress import Stress, stress
 from fuzzyctl.errors import FuzzyctlWarning
 from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.laws.storage import to_document
 from fuzzyctl.results import document, storage
 from fuzzyctl.results.findings import findings
 
@@ -97,3 +98,13 @@ class Result(Comparison):
         faults = [f"{name} {fault}." for name, design in self.designs.items() for fault in design.faults]
         notes = [*self.warnings, *faults]
         return markup.summary(tables.results(self), headline=self.verdict, warnings=notes, picture=picture)
+
+
+def keep(result: Result, out: files.PathLike | None, force: bool) -> Path:
+    """`Result.save`, for a result that its caller does not hold yet and that a failure must not lose.
+
+    If it fails, the error names another folder that holds it all, or else quotes the winner.
+    """
+    best = files.to_json(to_document(result.controllers[result.best]))
+    with files.or_elsewhere(result.save, f"{result.verdict} Save this text as best.json:\n{best}"):
+        return result.save(out, force)

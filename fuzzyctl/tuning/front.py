@@ -35,7 +35,7 @@ def with_front(
         for limit in sorted(set(limits) - {own}):
             if interim:
                 interim(result)
-            levels[limit], _, interrupted = runner.run(
+            levels[limit], interrupted = runner.run(
                 replace(plan, requirements=replace(plan.requirements, sensitivity=limit)),
                 lambda label, share, limit=limit: progress(f"at a peak of {limit:g}: {label}", share),  # type: ignore[misc]
             )

@@ -78,9 +78,8 @@ def _wiring(system: FuzzySystem, structure: str, ranges: SearchRanges, tuned: Va
         settings["rate_gain"] = signs[1] * settings["rate_gain"]
         return FuzzyController(name=name, system=rules, origin=origin, **settings)
 
-    return Wiring(
-        gain_genes(structure, ranges, tuned), gain_starts(structure, ranges, tuned), reshapings, build
-    )
+    genes, starts = gain_genes(structure, ranges, tuned), gain_starts(structure, ranges, tuned)
+    return Wiring(genes, starts, reshapings, build)
 
 
 def _starts_around(reshapings: Sequence[Reshaping], genes: Sequence[Gene]) -> list[Values]:

@@ -76,9 +76,8 @@ def robust(plan: Plan) -> Plan:
     """The plan with a robust PID to start from, and with the default limit on the sensitivity if need be."""
     (values, default), given = robust_pid(plan.plant, plan.scenarios), plan.requirements.sensitivity
     requirements = replace(plan.requirements, sensitivity=given or default)
-    return replace(
-        plan, hints=(values,), requirements=requirements, eased=not given and default != THIN_NOMINAL
-    )
+    eased = not given and default != THIN_NOMINAL
+    return replace(plan, hints=(values,), requirements=requirements, eased=eased)
 
 
 def _check_preset(preset: str, plan: Plan, start: object, duty: object) -> None:

@@ -3,7 +3,6 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +16,6 @@ from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.tuning.plan import Plan, Run
 from fuzzyctl.tuning.search import Progress
 from plants import Scenario
-
-
-class Outcome(NamedTuple):
-    """The judged designs, how many runs gave them, and whether Ctrl-C cut those short."""
-
-    judged: Comparison
-    runs: int
-    interrupted: bool
 
 
 @dataclass(frozen=True)
@@ -42,9 +33,9 @@ class Runner:
         """The picking and the reporting set."""
         return unseen(self.plan.plant, self.seed, self.plan.duty)
 
-    def run(self, plan: Plan, progress: Progress) -> Outcome:
-        """Tune and judge. Each design is kept from its best training run."""
-        finished, interrupted = _repeat(plan, self.seed, self.runs, self.executor, progress)
+    def run(self, plan: Plan, progress: Progress) -> tuple[Comparison, bool]:
+        """The judged designs, each from its best training run, and whether Ctrl-C cut the runs short."""
+        finished, interrupted = self._repeat(plan, progress)
         tuned: dict[str, list[Tuned]] = {}
         for run in finished:
             for name, design in run.designs.items():
@@ -56,36 +47,33 @@ class Runner:
         judged = judge(
             plan.plant, controllers, self.unseen, self.seed, tuned, plan.requirements, plan.duty, self.worth
         )
-        return Outcome(judged, len(finished), interrupted)
+        return judged, interrupted
 
+    def _repeat(self, plan: Plan, progress: Progress) -> tuple[list[Run], bool]:
+        """Search once for each run. Return the runs in order, and whether Ctrl-C cut them short."""
+        seeds = [int(np.random.SeedSequence([self.seed, n]).generate_state(1)[0]) for n in range(self.runs)]
+        pending = [self.executor.submit(plan.search, seed) for seed in seeds] if self.executor else []
+        finished: list[Run] = []
 
-def _repeat(
-    plan: Plan, seed: int, runs: int, executor: Executor | None, progress: Progress
-) -> tuple[list[Run], bool]:
-    """Search once for each run. Return the runs in order, and whether Ctrl-C cut them short."""
-    seeds = [int(np.random.SeedSequence([seed, run]).generate_state(1)[0]) for run in range(runs)]
-    pending = [executor.submit(plan.search, each) for each in seeds] if executor else []
-    finished: list[Run] = []
+        def report(label: str, share: float) -> None:
+            prefix = f"run {len(finished) + 1} of {self.runs}: " if self.runs > 1 else ""
+            progress(prefix + label, (len(finished) + share) / self.runs)
 
-    def report(label: str, share: float) -> None:
-        prefix = f"run {len(finished) + 1} of {runs}: " if runs > 1 else ""
-        progress(prefix + label, (len(finished) + share) / runs)
-
-    try:
-        for index, each in enumerate(seeds):
-            report("compiling" if not executor else "waiting for the workers", 0.0)
-            run = pending[index].result() if executor else plan.search(each, report)
-            if run.interrupted:
-                return finished or [run], True
-            finished.append(run)
-    except KeyboardInterrupt:
-        if not finished:
-            raise
-        return finished, True
-    finally:
-        for future in pending:
-            future.cancel()
-    return finished, False
+        try:
+            for index, seed in enumerate(seeds):
+                report("waiting for the workers" if pending else "compiling", 0.0)
+                run = pending[index].result() if pending else plan.search(seed, report)
+                if run.interrupted:
+                    return finished or [run], True
+                finished.append(run)
+        except KeyboardInterrupt:
+            if not finished:
+                raise
+            return finished, True
+        finally:
+            for future in pending:
+                future.cancel()
+        return finished, False
 
 
 def _check_stabilised(plan: Plan, controllers: dict[str, Controller]) -> None:

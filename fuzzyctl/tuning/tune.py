@@ -11,8 +11,7 @@ from fuzzyctl.errors import InputError
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import WORTH
-from fuzzyctl.results.keeping import keep
-from fuzzyctl.results.result import Result
+from fuzzyctl.results.result import Result, keep
 from fuzzyctl.simulation.arguments import PlantLike, as_plant
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import effort
@@ -191,17 +190,23 @@ def tune(
         if scheduler is not None:
             executor = stack.enter_context(open_executor(scheduler))
         runner = Runner(plan, seed, runs, worth, executor)
-        judged, finished, interrupted = runner.run(plan, report)
+        judged, interrupted = runner.run(plan, report)
         notes = [_INTERRUPTED] if interrupted else obstacles(plan, judged, seed, report)
-        spent = sum(design.evaluations or 0 for design in judged.designs.values())
-        method = {"optimizer": plan.optimizer, "runs": str(finished), "evaluations a run": f"{spent:,}"}
         notes += _doubts(plan, judged)
-        result = Result.of(judged, method | plan.describe(), notes, interrupted, eased=plan.eased)
+        result = Result.of(judged, _method(plan, judged), notes, interrupted, eased=plan.eased)
         if front and not interrupted:
             result = with_front(result, runner, report, interim)
     if out is not None:
         keep(result, out, force)
     return result
+
+
+def _method(plan: Plan, judged: Comparison) -> dict[str, str]:
+    """How the designs were tuned, as label -> text."""
+    designs = judged.designs.values()
+    runs, spent = max(len(each.runs) for each in designs), sum(each.evaluations for each in designs)
+    rows = {"optimizer": plan.optimizer, "runs": str(runs), "evaluations a run": f"{spent:,}"}
+    return rows | plan.describe()
 
 
 def _doubts(plan: Plan, judged: Comparison) -> list[str]:

@@ -26,7 +26,7 @@ LEAST_SLOPE = 0.25
 
 
 def _widest_scale(tuned: Values) -> float:
-    """An error scale at which a step does not saturate the rate input, so that it acts as on the rival."""
+    """An error scale so wide that a step does not saturate the rate input, which a PID never does."""
     return max(30.0, 4 * tuned["integral time"])
 
 
