@@ -79,7 +79,8 @@ def test_tuned_rules_keep_the_limit_in_swings_of_every_size(tuned, name):
     # Between the sizes that the search checks, the peak may be a little higher.
     peaks = [peak_by_stepping(tuned.controllers[name], size) for size in np.geomspace(0.003, 0.3, 7)]
     assert max(peaks) < 2.1
-    assert tuned.designs[name].training_cost < tuned.designs["pi"].training_cost  # so it is not the PI
+    # The PI keeps the limit too, so the rules must also gain something on scenarios that they have not seen.
+    assert tuned.designs[name].validation_cost < 0.99 * tuned.designs["pi"].validation_cost
 
 
 def test_rules_that_keep_the_limit_only_at_rest_are_found_out():

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import control
+import numpy as np
 import pytest
+from scipy.optimize import differential_evolution
 
 import fuzzyctl
 import plants
@@ -17,6 +19,7 @@ from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.planning import make_plan
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import Tuner
+from tests.corners import every_corner
 from tests.designs import TANK
 
 s = control.tf("s")
@@ -78,12 +81,36 @@ def test_a_baseline_that_ends_on_a_bound_goes_on_with_wider_ones():
     assert tuner.controller("pi").kp > 3
 
 
+def least_peak_by_scipy(plant, seed=0):
+    """The least peak sensitivity over the plant's corners, among PIDs that integrate within the horizon."""
+    models = [control.tf(plant.linearize(0, corner).to_control()) for corner in every_corner(plant)]
+    z = np.exp(1j * np.geomspace(1e-3, np.pi, 400))
+
+    def peak(genes):
+        kp, integral_time, derivative_time, pole = genes
+        # kp (1 + z / (z - 1) / Ti + Td (1 - pole) (z - 1) / (z - pole)), with the times in samples
+        below = np.poly([1, pole])
+        integral, derivative = np.poly([0, pole]), (1 - pole) * np.poly([1, 1])
+        above = kp * (below + integral / integral_time + derivative_time * derivative)
+        peaks, radii = [], []
+        for model in models:
+            opened = np.convolve(below, model.den[0][0])
+            closed = np.polyadd(opened, np.convolve(above, model.num[0][0]))
+            peaks.append(abs(np.polyval(opened, z) / np.polyval(closed, z)).max())
+            radii.append(abs(np.roots(closed)).max())
+        return max(peaks) if max(radii) < 1 else 1000 * max(radii)
+
+    bounds = [(0.5, 4), (5, plant.samples / 3), (0, 10), (0, 0.9)]
+    return differential_evolution(peak, bounds, popsize=8, tol=0.005, polish=False, seed=seed).fun
+
+
 def test_where_no_pid_reaches_2_the_limit_is_about_the_best_that_one_does():
     unstable = plants.from_control(1 / (s - 1), delay=0.5, input_range=(-3, 3), setpoint_range=(-0.5, 0.5))
     plan = plan_for(unstable, duty="steps")
-    # Any controller has a peak of |T| of exp(pole × dead time) or more, and |S| is at least |T| - 1.
     assert plan.eased
-    assert max(2, math.exp(0.5) - 1) < plan.requirements.sensitivity
+    # The limit leaves 5 % of room above the least, and is rounded up to a tenth.
+    least = least_peak_by_scipy(unstable)
+    assert 2 < least < plan.requirements.sensitivity < 1.06 * least + 0.1
     tighter = replace(plan.requirements, sensitivity=0.9 * plan.requirements.sensitivity)
     idle = tuned_pid(replace(plan, requirements=tighter)).controller
     assert idle.kp / idle.ki > unstable.samples / 3  # a lower peak takes the integral action away

@@ -1,3 +1,4 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ import fuzzyctl
 import optimizers
 import plants
 from examples import baseline_check, independent_check
-from fuzzyctl.results.scenarios import draw
+from fuzzyctl.results.scenarios import UNSEEN, draw
 from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import baselines
@@ -18,6 +19,7 @@ from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.published import PublishedPlan
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import PI_TRIAL_SHARE, Tuner
+from tests.corners import every_corner
 from tests.designs import TANK
 
 pytestmark = pytest.mark.xdist_group("tune")
@@ -38,19 +40,65 @@ def test_the_default_run_tunes_nine_designs_on_an_exact_budget(result):
     # A rival gets 30 % more each time that its ranges are widened.
     assert {name: n % 900 for name, n in used.items()} == {"pi": 300, "pid": 300, "gain-scheduled-pid": 300}
     assert set(result.designs["scheduled-pi-t1"].tuned.trial) == {"rate", "output", "integral"}
-    assert "fuzzy" in result.verdict
-    assert "type-2" in result.verdict.lower()
 
 
-def test_designs_train_no_worse_than_what_they_start_from(result):
-    cost = {name: design.training_cost for name, design in result.designs.items()}
-    assert cost["gain-scheduled-pid"] < cost["pid"] < cost["pi"]
+def check_verdict(result):
+    """Hold the verdict on the tank to the unseen costs. Rules must gain 5 % on the gain schedule."""
+    cost = {name: design.validation_cost for name, design in result.designs.items()}
+    on_fuzzy, on_type2 = re.split(r"(?<=\.) (?=[A-Z])", result.verdict)
+
+    challenger = result.contests["fuzzy"].challenger
+    assert challenger in ("scheduled-pid-t1", "scheduled-pid-it2")
+    gain = 100 * (1 - cost[challenger] / cost["gain-scheduled-pid"])
+    assert f"costs {gain:.1f} % less than gain-scheduled-pid" in on_fuzzy
+    if result.best != ("scheduled-pid-t1" if gain >= 5 else "gain-scheduled-pid"):
+        # The winner is picked on other scenarios than it is reported on, so near 5 % the two may disagree.
+        assert 4 < gain < 6
+        assert on_fuzzy.startswith(f"Use {result.best}: whether fuzzy is worth it is a close call here")
+    elif gain >= 5:
+        assert on_fuzzy.startswith("Use scheduled-pid-t1: fuzzy is worth it here")
+    else:
+        assert on_fuzzy.startswith("Use gain-scheduled-pid: fuzzy is not worth it here")
+
+    assert cost["scheduled-pid-it2"] == pytest.approx(cost["scheduled-pid-t1"], rel=0.02)
+    assert on_type2.startswith("Type-2 is not worth it here, as scheduled-pid-it2 costs")
+    assert on_type2.endswith("which counts as a tie.")
+
+
+def test_the_verdict_says_what_the_unseen_costs_show(result):
+    check_verdict(result)
+
+
+@pytest.mark.slow
+def test_on_its_full_budget_the_default_run_finds_rules_that_beat_the_gain_schedule(monkeypatch):
+    monkeypatch.setattr("fuzzyctl.results.scenarios.UNSEEN", UNSEEN)  # as many as a user's run has
+    found = fuzzyctl.tune(TANK, seed=0)
+    schedule = found.designs["gain-scheduled-pid"]
+    for name in ("scheduled-pid-t1", "scheduled-pid-it2"):
+        assert found.designs[name].training_cost < 0.95 * schedule.training_cost
+        assert found.designs[name].validation_cost < 0.96 * schedule.validation_cost
+    check_verdict(found)
+
+
+def test_each_search_improves_on_the_design_that_it_starts_from(result):
+    def improves(name, start, share):
+        """Whether it costs less than this share of its start, in training and on unseen scenarios."""
+        own, other = result.designs[name], result.designs[start]
+        trained = own.training_cost < share * other.training_cost
+        return trained and own.validation_cost < other.validation_cost
+
+    assert improves("pid", "pi", 0.96)
+    assert improves("gain-scheduled-pid", "pid", 0.96)
     for kind in ("t1", "it2"):
-        assert cost[f"scheduled-pi-{kind}"] < cost["pi"]
-        assert cost[f"scheduled-pid-{kind}"] <= cost["gain-scheduled-pid"] * 1.002
+        assert improves(f"scheduled-pi-{kind}", "pi", 0.92)
+        assert improves(f"scheduled-pid-{kind}", "gain-scheduled-pid", 0.998)
         assert result.designs[f"pi-type-{kind}"].validation_cost < 1.15 * result.designs["pi"].validation_cost
+
+
+def test_the_search_of_a_pid_ends_at_its_training_cost(result):
     for name in ("pi", "pid"):  # the others pay for setbacks and roughness in their search
-        assert result.designs[name].tuned.history[1, -1] == pytest.approx(cost[name], rel=1e-4)
+        design = result.designs[name]
+        assert design.tuned.history[1, -1] == pytest.approx(design.training_cost, rel=1e-4)
 
 
 def test_the_pid_is_within_a_percent_of_scipys_with_far_wider_bounds(result):
@@ -154,20 +202,49 @@ def test_options_reach_the_tuned_controllers(structure, options):
     assert len(system.outputs[0].sets) == (9 if options.table == "free" else 2 * options.sets - 1)
 
 
-def test_requirements_bind_the_designs():
-    limits = Requirements(overshoot=6, settling_time=150, travel=260, sensitivity=2)
-    plan = replace(QUICK, structures=(), evaluations=3000)
-    free, bound = (each.search(0).designs["pid"] for each in (plan, replace(plan, requirements=limits)))
-    assert limits.missed(bound.reached) == []
-    assert bound.training_cost > free.training_cost
-    for scenario in FEW:
-        assert fuzzyctl.simulate(TANK, bound.controller, scenario=scenario).metrics["overshoot"] <= 6.001
-        level = scenario.setpoints[-1][1]
-        loop = (
-            control.tf(*bound.controller.transfer_function(level, 0), dt=1)
-            * TANK.linearize(level, scenario).to_control()
-        )
-        assert abs(1 / (1 + loop(np.exp(1j * np.linspace(0.005, np.pi, 999))))).max() < 2.01
+def worst_figures(controller):
+    """The worst of each figure on `FEW`, and the peak sensitivity at the corners by python-control."""
+    runs = [fuzzyctl.simulate(TANK, controller, scenario=scenario).metrics for scenario in FEW]
+    worst = {name: max(run[name] for run in runs) for name in ("overshoot", "settling_time", "travel")}
+    z, peaks = np.exp(1j * np.geomspace(0.005, np.pi, 999)), []
+    for level in TANK.setpoint_range:
+        law = control.tf(*controller.transfer_function(level, 0), dt=1)(z)
+        for corner in every_corner(TANK):
+            plant = control.tf(TANK.linearize(level, corner).to_control())(z)
+            peaks.append(abs(1 / (1 + law * plant)).max())
+    return worst | {"sensitivity": max(peaks)}
+
+
+def pid_under(**limits):
+    plan = replace(QUICK, structures=(), evaluations=3000, requirements=Requirements(**limits))
+    return plan.search(seed=0).designs["pid"]
+
+
+@pytest.fixture(scope="module")
+def free_pid():
+    return pid_under()
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"overshoot": 2},
+        {"settling_time": 75},
+        {"travel": 260},
+        {"sensitivity": 1.5},
+        # No PID settles in 130 s with a peak of 1.5 at every corner.
+        {"overshoot": 2, "settling_time": 130, "travel": 260, "sensitivity": 2},
+    ],
+    ids=" and ".join,
+)
+def test_requirements_bind_the_designs(free_pid, limits):
+    bound = pid_under(**limits)
+    before, after = worst_figures(free_pid.controller), worst_figures(bound.controller)
+    assert any(before[name] > 1.1 * limit for name, limit in limits.items())
+    for name, limit in limits.items():
+        assert after[name] <= 1.005 * limit, name
+    assert Requirements(**limits).missed(bound.reached) == []
+    assert bound.training_cost > free_pid.training_cost
 
 
 def test_an_impossible_requirement_is_reported_with_the_nearest_design():
