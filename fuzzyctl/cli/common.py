@@ -81,6 +81,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         task = bar.add_task("", total=1.0)
 
         def update(label: str, fraction: float) -> None:
+            label = as_flags(label)
             if not console.is_terminal and label != bar.tasks[0].description:
                 note(label)
             bar.update(task, description=label, completed=fraction)

@@ -132,6 +132,5 @@ def _settings(explored: Exploration, choice: Choice) -> TagChild:
         return lead
     sheet, notes = found
     text = parts.copyable("settings-text", "\n".join(sheet.lines), "the settings")
-    return TagList(
-        lead, tags.h3(sheet.title), text, parts.hint(" ".join([about_derivative(controller), *notes]))
-    )
+    hint = parts.hint(as_flags(" ".join([about_derivative(controller), *notes])))
+    return TagList(lead, tags.h3(sheet.title), text, hint)

@@ -15,7 +15,7 @@ from fuzzyctl.app.work.plant import SETTINGS, PlantStep, View
 from fuzzyctl.app.work.worker import Worker
 from fuzzyctl.blocks import typed
 from fuzzyctl.blocks.target import Target
-from fuzzyctl.errors import InputError
+from fuzzyctl.errors import InputError, as_flags
 from fuzzyctl.laws import Controller
 from fuzzyctl.results.reopening import SavedRun
 from fuzzyctl.results.result import Result
@@ -142,7 +142,7 @@ class TuningStep:
 
     def _progress(self, label: str, share: float) -> None:
         assert self.status is not None
-        now, has_verdict = time.monotonic(), self.status.has_verdict
+        label, now, has_verdict = as_flags(label), time.monotonic(), self.status.has_verdict
         # What a stopped search has found must still be judged. A part of the front is simply dropped.
         if self.stopping and (has_verdict or (share < 1 and not self._has_stopped)):
             self._has_stopped = True
