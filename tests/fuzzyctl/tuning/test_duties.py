@@ -13,7 +13,7 @@ from scipy.optimize import differential_evolution
 import fuzzyctl
 import plants
 from fuzzyctl.simulation.requirements import Requirements
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Gene
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.planning import make_plan
@@ -72,11 +72,11 @@ def test_a_baseline_that_ends_on_a_bound_goes_on_with_wider_ones():
     plan = plan_for(TANK, duty="steps")
     ranges = replace(SearchRanges.of(TANK, plan.scenarios), wider=(Gene("gain", 0.01, 0.3, knee=0),))
     tuner = Tuner(plan.training(), "lshade", 100, plan.total, 0, None)
-    tuner.tune([baselines.pi(ranges)], 1000)
+    tuner.tune([pids.pi(ranges)], 1000)
     assert tuner.controller("pi").kp == pytest.approx(0.3, rel=0.02)
-    tuner.widen("pi", baselines.pi, ranges, 10_000)
+    tuner.widen("pi", pids.pi, ranges, 10_000)
     free = Tuner(plan.training(), "lshade", 100, plan.total, 0, None)
-    free.tune([baselines.pi(replace(ranges, wider=()))], 3000)
+    free.tune([pids.pi(replace(ranges, wider=()))], 3000)
     assert tuner.best["pi"].result.cost < 1.02 * free.best["pi"].result.cost
     assert tuner.controller("pi").kp > 3
 

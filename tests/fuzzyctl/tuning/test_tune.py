@@ -13,7 +13,7 @@ from examples import baseline_check, independent_check
 from fuzzyctl.results.scenarios import UNSEEN, draw
 from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.simulation.requirements import Requirements
-from fuzzyctl.tuning import baselines
+from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.published import PublishedPlan
@@ -122,7 +122,7 @@ def test_the_pi_finds_the_better_of_its_two_optima(seed):
     # 0.9753 is the least that long searches find on these scenarios; with fast anti-windup it is 0.9945.
     plan = Plan(TANK, draw(TANK, "training", 32, 0), (), evaluations=4000)
     tuner = Tuner(plan.training(), "lshade", 100, 4000, seed, None)
-    tuner.tune_variants(baselines.pi_variants(SearchRanges.of(TANK, plan.scenarios)), 4000, PI_TRIAL_SHARE)
+    tuner.tune_variants(pids.pi_variants(SearchRanges.of(TANK, plan.scenarios)), 4000, PI_TRIAL_SHARE)
     assert tuner.designs()["pi"].training_cost == pytest.approx(0.9753, abs=0.003)
 
 
