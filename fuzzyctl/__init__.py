@@ -34,7 +34,7 @@ _HOMES = {
     "fuzzyctl.fuzzy": ("FuzzySet", "FuzzySystem", "Membership", "Rule", "Variable"),
     "fuzzyctl.rulefiles": ("read_fis", "write_fis"),
     "fuzzyctl.laws.imported": ("from_system",),
-    "fuzzyctl.laws": ("PID", "Controller", "FuzzyController", "FuzzyPID", "ScheduledPID"),
+    "fuzzyctl.laws": ("PID", "Controller", "Diagram", "FuzzyController", "FuzzyPID", "Part", "ScheduledPID"),
     "fuzzyctl.laws.storage": ("load",),
     "fuzzyctl.export": ("export_controller",),
 }

@@ -5,6 +5,7 @@ from typing import Any
 
 from plants import cache
 from plants.building.functions import from_function
+from plants.building.paths import Path, from_paths
 from plants.building.systems import from_control
 from plants.builtin import builtins
 from plants.builtin.conical_tank import ConicalTank
@@ -18,6 +19,7 @@ from plants.core.plant import Plant
 from plants.core.prepared import Prepared
 from plants.core.sampled import Sampled
 from plants.core.scenario import Scenario
+from plants.core.signals import Signal
 from plants.duties import Duty, as_duty
 from plants.errors import PlantError, PlantWarning
 from plants.files.loading import load
@@ -31,12 +33,14 @@ __all__ = [
     "CoupledTank",
     "DCMotor",
     "Duty",
+    "Path",
     "Plant",
     "PlantError",
     "PlantWarning",
     "Prepared",
     "Sampled",
     "Scenario",
+    "Signal",
     "TCLab",
     "amigo_pi",
     "as_duty",
@@ -45,6 +49,7 @@ __all__ = [
     "cache",
     "from_control",
     "from_function",
+    "from_paths",
     "identify",
     "load",
     "published_scenarios",

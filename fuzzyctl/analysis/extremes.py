@@ -21,9 +21,11 @@ def corners(plant: Plant) -> list[Scenario]:
     ranges = {name: ends for name, ends in plant.ranges().items() if ends[0] < ends[1]}
     ranges = {name: ends for name, ends in ranges.items() if name not in plant.hardware.sizes}
     frequencies, votes = np.geomspace(5 / plant.samples, 1.5, 16) / plant.dt, Counter[tuple[bool, ...]]()
+    # With several loops closed, a lead in one can harm another.
+    directions = np.append(_DIRECTIONS, _DIRECTIONS.conj()) if any(plant.model.further) else _DIRECTIONS
     for level in np.unique(np.linspace(*plant.setpoint_range, 3)) if ranges else ():
         effects = np.array([_effect(plant, level, name, ends, frequencies) for name, ends in ranges.items()])
-        pushes = (effects[:, :, None] * _DIRECTIONS.conj()).real.reshape(len(ranges), -1)
+        pushes = (effects[:, :, None] * directions.conj()).real.reshape(len(ranges), -1)
         votes.update(map(tuple, (pushes > 1e-9).T.tolist()))
     return [
         _scenario({name: ends[is_high] for (name, ends), is_high in zip(ranges.items(), corner, strict=True)})

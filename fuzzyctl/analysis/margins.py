@@ -1,25 +1,26 @@
 """Gain, phase and delay margins of a loop linearised at rest, for the nominal plant and for drawn ones."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from fuzzyctl.analysis.linearisation import linearise
-from fuzzyctl.analysis.nyquist import FIGURES, Margin, close, harshness, measure, worst
-from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, operating_points
+from fuzzyctl.analysis.nyquist import FIGURES, Margin, harshness, measure, worst
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, operating_points, whole_family
 from fuzzyctl.analysis.small_signal import SmallSignal
 from fuzzyctl.checks import check_count, check_number
 from fuzzyctl.errors import InputError
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_controller, as_plant, sampled_as
 from fuzzyctl.simulation.program import check_sample_time
 from fuzzyctl.text_table import html_table
 from plants import Plant, PlantError
 
 DRAWN = 32
-_REMEDY = "Tune with --max-sensitivity 2 to trade cost for margin."
+_REMEDY = "Tune with `max_sensitivity=2` to trade cost for margin."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,8 @@ class Margins:
     Attributes
     ----------
     nominal
-        A `Margin` of the nominal plant at each operating point.
+        A `Margin` of the nominal plant at each operating point. A diagram has one for each actuator and
+        each sensor there.
     drawn
         The worst of each figure over the drawn plants and the points; None for a plant without uncertainty.
         Its `output`, `scenario` and `loop` are those with the highest peak sensitivity.
@@ -38,6 +40,16 @@ class Margins:
     plant: Plant
     nominal: tuple[Margin, ...]
     drawn: Margin | None = None
+    controller: AnyController | None = field(default=None, repr=False)
+
+    @cached_property
+    def in_swings(self) -> float:
+        """The highest peak sensitivity over the plant's family and setpoint range, in swings of any size.
+
+        It is never below the peaks at rest, and is infinite if a swing of some size would not die out.
+        """
+        peaks = [each.sensitivity for each in (self.weakest, self.drawn) if each]
+        return max(*peaks, whole_family(self.plant).worst(self.controller) if self.controller else 0.0)
 
     @property
     def weakest(self) -> Margin:
@@ -73,7 +85,8 @@ class Margins:
     def to_dict(self) -> dict[str, Any]:
         """The entry in `result.json`."""
         nominal = [each.to_dict() for each in self.nominal]
-        return {"thin": self.thin, "nominal": nominal, "drawn": self.drawn and self.drawn.to_dict()}
+        drawn = self.drawn and self.drawn.to_dict()
+        return {"thin": self.thin, "nominal": nominal, "drawn": drawn, "in_swings": self.in_swings}
 
     def _repr_html_(self) -> str:
         p = self.plant
@@ -81,7 +94,8 @@ class Margins:
         for m in filter(None, (*self.nominal, self.drawn)):
             units = zip(FIGURES, ("", "", "°", f" {p.time_unit}", ""), strict=True)
             cells = [f"{getattr(m, name):.3g}{unit}" if m.stable else "unstable" for name, unit in units]
-            rows.append(["drawn, at worst" if m.scenario else f"at {m.output:.4g} {p.output_unit}", *cells])
+            place = "drawn, at worst" if m.scenario else f"at {m.output:.4g} {p.output_unit}"
+            rows.append([f"{place}, cut at {m.at}" if m.at else place, *cells])
         return html_table(
             "Small-signal margins, which are thin" if self.thin else "Small-signal margins", rows
         )
@@ -95,7 +109,7 @@ def margins(
     drawn: int = DRAWN,
     seed: int = 0,
 ) -> Margins:
-    """The stability margins of a loop, linearised at rest. They hold for small signals only.
+    """The stability margins of a loop, linearised at rest, and its peak sensitivity in larger swings.
 
     Parameters
     ----------
@@ -131,7 +145,7 @@ def margins(
 
 def margins_of(
     plant: Plant,
-    controllers: Mapping[str, Controller],
+    controllers: Mapping[str, AnyController],
     seed: int,
     levels: Sequence[float] = (),
     drawn: int = DRAWN,
@@ -139,7 +153,7 @@ def margins_of(
     """The margins of several controllers, which share the work of linearising."""
     levels = levels or operating_points(plant)
     uncertain = drawn and any(low < high for low, high in plant.ranges().values())
-    order = max(len(controller.initial_state().numbers()) for controller in controllers.values())
+    order = max(len(controller.scheme.states) for controller in controllers.values())
     nominal = linearise(plant, levels, [None], order)
     others = linearise(
         plant, [case.output for case in nominal], plant.draw(drawn, seed) if uncertain else [], order
@@ -148,11 +162,11 @@ def margins_of(
         raise PlantError("the plant has no finite linear model at these outputs. Check its equations there.")
     found = {}
     for name, controller in controllers.items():
-        law = SmallSignal(controller, plant.span)
-        loops = list(map(close, [*nominal, *others], law.responses(nominal, others)))
-        at_points, loops = [measure(loop, plant.dt) for loop in loops[: len(nominal)]], loops[len(nominal) :]
-        # A rough look at every drawn loop finds the few that are worth measuring.
+        closed = SmallSignal(controller, plant).close(nominal, others)
+        at_points = [measure(loop, plant.dt) for loops in closed[: len(nominal)] for loop in loops]
+        # A quick look at every drawn loop finds the few that are worth measuring.
+        loops = [loop for each in closed[len(nominal) :] for loop in each]
         suspects = sorted(set(np.argmax([harshness(loop) for loop in loops], axis=0))) if loops else []
         weakest = worst([measure(loops[index], plant.dt) for index in suspects]) if loops else None
-        found[name] = Margins(plant, tuple(at_points), weakest)
+        found[name] = Margins(plant, tuple(at_points), weakest, controller)
     return found

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from fuzzyctl.analysis.linearisation import Case
 from plants import Scenario
 
 #: Beyond this loop gain the curve is too far from -1 to matter, and is no lower gain margin either.
@@ -35,6 +34,8 @@ class Margin:
         The peak of 1 / |1 + L|.
     frequencies, loop
         The open loop L, at frequencies in radians per time unit.
+    at
+        For a diagram, the actuator or the sensor at which the loop is cut. All other loops stay closed.
     """
 
     output: float
@@ -47,11 +48,13 @@ class Margin:
     phase_margin: float = math.nan
     delay_margin: float = math.nan
     sensitivity: float = math.inf
+    at: str = ""
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, and for a drawn plant its parameters and dead time."""
         drawn = self.scenario and {"parameters": dict(self.scenario.parameters), "delay": self.scenario.delay}
-        return {name: getattr(self, name) for name in ("output", "stable", *FIGURES)} | (drawn or {})
+        names = ("output", "stable", *FIGURES, *(["at"] if self.at else []))
+        return {name: getattr(self, name) for name in names} | (drawn or {})
 
 
 def worst(loops: Sequence[Margin]) -> Margin:
@@ -62,17 +65,6 @@ def worst(loops: Sequence[Margin]) -> Margin:
     least = ("gain_margin", "phase_margin", "delay_margin")
     figures: dict[str, Any] = {name: min(getattr(each, name) for each in loops) for name in least}
     return replace(peak, lower_gain_margin=max(each.lower_gain_margin for each in loops), **figures)
-
-
-def close(case: Case, law: tuple[np.ndarray, np.ndarray]) -> Margin:
-    """A loop's stability and peak sensitivity, without its other margins."""
-    numerator, denominator = law
-    loop = numerator / denominator * case.response
-    # The closed loop's characteristic polynomial in 1/z winds round 0 once for each unstable pole.
-    closed = case.characteristic * denominator * (1 + loop)
-    stable = bool(abs(np.angle(closed[1:] * closed[:-1].conj()).sum()) < 0.4 * np.pi)
-    peak = float(1 / abs(1 + loop).min()) if stable else math.inf
-    return Margin(case.output, case.scenario, case.frequencies, loop, stable, sensitivity=peak)
 
 
 def harshness(margin: Margin) -> list[float]:

@@ -9,14 +9,17 @@ import numpy as np
 
 from fuzzyctl.analysis.extremes import corners
 from fuzzyctl.analysis.linearisation import Case, linearise
+from fuzzyctl.analysis.loops import dense, idle_integrators, is_stable, law_response, open_loops, rest_point
 from fuzzyctl.analysis.peaks import UNSTABLE, peaks
 from fuzzyctl.analysis.swings import Swings, depends_on_size
 from fuzzyctl.errors import InputError
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController, Controller
+from fuzzyctl.simulation.connection import Connection
 from fuzzyctl.simulation.threads import run_all
 from plants import Plant, Scenario
 from plants.compiler import Number
 from plants.compiler.batches import Grid
+from plants.compiler.derivatives import jacobian
 
 #: The peak sensitivities above which margins are thin. A drawn plant has used some of its margin up.
 THIN_NOMINAL, THIN_DRAWN = 2.0, 3.0
@@ -58,14 +61,14 @@ class Sensitivity:
         limit: float = THIN_NOMINAL,
     ) -> None:
         cases = family(plant, tuple(scenarios[:: max(len(scenarios) // _DRAWN, 1)]))
-        self._rests, self._threads = np.array([(case.output, case.input) for case in cases]), threads
+        self._rests, self._threads = np.array([case.rest for case in cases]), threads
         size = max(len(case.z) for case in cases)
-        self._z, response, turned = (
-            np.array([np.pad(getattr(case, part), (0, size - len(case.z)), "edge") for case in cases])
-            for part in ("z", "response", "characteristic")
+        self._z, self._responses, self._turned = (
+            np.array([_padded(getattr(case, part), size) for case in cases])
+            for part in ("z", "responses", "characteristic")
         )
         # An eighth of a turn back keeps both ends off the axis whose crossings are counted.
-        turned = turned * np.exp(-0.25j * np.pi)
+        response, turned = self._responses[:, 0, 0], self._turned * np.exp(-0.25j * np.pi)
         weight = abs(limit * (1 - self._z)) ** 2 if spare_sample else np.zeros(self._z.shape)
         self._tables = np.stack([response.real, response.imag, turned.real, turned.imag, weight], axis=1)
         self._powers = cache(self._powers_for)
@@ -80,34 +83,47 @@ class Sensitivity:
         powers = self._z.conj()[:, None] ** np.arange(count)[:, None]
         return np.stack([powers.real, powers.imag], axis=2)
 
-    def of(self, controller: Controller) -> np.ndarray:
+    def of(self, controller: AnyController) -> np.ndarray:
         """One controller's peak sensitivities, as [case, 1]. They are infinite where it is unstable."""
-        numerator, denominator = controller.transfer_function(*self._rests.T)
-        laws = [np.broadcast_to(coefficient, len(self._rests)) for coefficient in numerator + denominator]
-        found = self._peaks(np.transpose(laws)[:, None])
+        numbers, peaks_of = self._linearised(controller, list(self._rests.T))
+        laws = [np.broadcast_to(number, len(self._rests)) for number in numbers]
+        found = peaks_of(np.transpose(laws)[:, None], EVERY_CASE)
         return np.where(found < UNSTABLE, found, np.inf)
 
-    def worst(self, controller: Controller) -> float:
-        """Its highest peak: at rest, and if it has rules, in the swings."""
+    def worst(self, controller: AnyController) -> float:
+        """Its highest peak: at rest, and if its law is not linear, in the swings."""
         at_rest = float(self.of(controller).max())
-        return max(at_rest, self.swings.of(controller).max()) if depends_on_size(controller) else at_rest
+        return max(at_rest, self.swings.worst(controller)) if depends_on_size(controller) else at_rest
 
     def of_candidates(
-        self, build: Callable[[Sequence[Number]], Controller], count: int
+        self, build: Callable[[Sequence[Number]], AnyController], count: int
     ) -> Callable[..., np.ndarray]:
         """The function from candidates, rows of `count` numbers, to their peaks as [case, candidate].
 
         Its second argument, if there is one, gives the indices of the cases that are wanted.
         """
+        ways = []
 
         def law(numbers: Sequence[Number], rest: Sequence[Number]) -> list[Number]:
-            numerator, denominator = build(numbers).transfer_function(*rest)
-            return numerator + denominator
+            linear, peaks_of = self._linearised(build(numbers), rest)
+            ways.append(peaks_of)
+            return linear
 
         laws = Grid(law, count, self._rests)
-        return lambda candidates, cases=EVERY_CASE: self._peaks(laws(candidates).T, cases)
+        return lambda candidates, cases=EVERY_CASE: ways[0](laws(candidates).T, cases)
 
-    def _peaks(self, laws: np.ndarray, cases: Any = EVERY_CASE) -> np.ndarray:
+    def _linearised(self, controller: AnyController, rest: Sequence[Number]) -> tuple[list[Number], Any]:
+        """The numbers of a law for small signals, and the method that gives the peaks from them."""
+        connection = Connection(controller.scheme.unlimited(), self._plant)
+        signals, scheme = connection.at_rest(rest), connection.scheme
+        if isinstance(controller, Controller):
+            numerator, denominator = controller.transfer_function(signals["measurement"], signals["output"])
+            return numerator + denominator, self._peaks
+        slopes = jacobian(scheme.advance, rest_point(scheme, signals))
+        numbers = [slope for row in slopes for slope in row.values()]
+        return numbers, partial(self._diagram_peaks, connection, [list(row) for row in slopes])
+
+    def _peaks(self, laws: np.ndarray, cases: Any) -> np.ndarray:
         """From the numerators and denominators as [case, candidate, coefficient]."""
         laws = np.ascontiguousarray(laws[cases], dtype=float)
         found = np.empty(laws.shape[:2])
@@ -116,3 +132,32 @@ class Sensitivity:
         parts = [slice(first, last) for first, last in pairwise(cuts)]
         run_all([partial(peaks, *(array[part] for array in arrays)) for part in parts], self._threads)
         return np.where(np.isfinite(laws).all(axis=2), found, 2 * UNSTABLE)
+
+    def _diagram_peaks(
+        self, connection: Connection, form: list[list[int]], laws: np.ndarray, cases: Any
+    ) -> Any:
+        """The same from the slopes of a diagram, at its worst cut. `form` has the arguments of each state."""
+        scheme, laws = connection.scheme, laws[cases]
+        numbers = iter(np.moveaxis(laws, 2, 0)[..., None])
+        slopes = [{argument: next(numbers) for argument in row} for row in form]
+        idle = idle_integrators(scheme, dense(slopes, len(scheme.inputs) + len(form), (*laws.shape[:2], 1)))
+        plant = connection.part_of(np.moveaxis(self._responses[cases], 0, 2)[:, :, :, None])
+        with np.errstate(all="ignore"):
+            law, characteristic = law_response(scheme, connection.sensed, slopes, self._z[cases, None])
+            loops, others = open_loops(law, plant)
+            closed = self._turned[cases, None] * characteristic * others * (1 + loops[0])
+            weight = np.sqrt(self._tables[cases, None, 4])
+            peak = np.max([(np.maximum(1, weight * abs(x)) / abs(1 + x)).max(axis=2) for x in loops], axis=0)
+            found = np.where(is_stable(closed, idle[..., 0]), peak, UNSTABLE * (1 + 1 / (1 + peak**2)))
+        return np.where(np.isfinite(found), found, 2 * UNSTABLE)
+
+
+@lru_cache(maxsize=4)
+def whole_family(plant: Plant) -> Sensitivity:
+    """The nominal plant and its corners, with no sample of delay to spare."""
+    return Sensitivity(plant, ())
+
+
+def _padded(values: np.ndarray, size: int) -> np.ndarray:
+    """Values by frequency, with the last one repeated."""
+    return values.take(np.arange(size), axis=-1, mode="clip")

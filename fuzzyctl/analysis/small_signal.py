@@ -1,16 +1,19 @@
 """A controller for small signals about the state in which it rests, derived from its law."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from fuzzyctl.analysis.linearisation import Case
-from fuzzyctl.laws import Controller
-from fuzzyctl.laws.transfer import FIRST_STATE, MEASUREMENT, SETPOINT, transfer_function
+from fuzzyctl.analysis.loops import dense, idle_integrators, is_stable, law_response, open_loops, rest_point
+from fuzzyctl.analysis.nyquist import Margin
+from fuzzyctl.laws import AnyController
+from fuzzyctl.laws.part import Values
+from fuzzyctl.simulation.connection import Connection
+from plants import Plant
 from plants.compiler.derivatives import jacobian
-
-#: A numerator and a denominator, both polynomials in 1/z, at a case's frequencies.
-Response = tuple[np.ndarray, np.ndarray]
 
 _NEWTON_STEPS, _BALANCE_STEPS = 60, 8
 _AT_REST = 1e-13  # the largest change in a sample, relative to the state's size
@@ -23,45 +26,62 @@ _TURN = np.exp(2j * np.pi * (np.arange(32) + 0.5) / 32)
 class SmallSignal:
     """A controller without its limits. A point is an array whose rows are the arguments of `advance`."""
 
-    def __init__(self, controller: Controller, setpoint_span: float) -> None:
-        self.controller, self.law, self.setpoint_span = controller, controller.unlimited(), setpoint_span
-        names = list(self.law.at_rest(0.0, 0.0).numbers())
-        self.output, self.integral = names.index("output"), FIRST_STATE + names.index("integral")
-        #: What may move to bring the law to rest. An integral that nothing adds to stays as it started.
-        self.free = [SETPOINT, *range(FIRST_STATE, FIRST_STATE + len(names))]
-        if not controller.has_integrator:
-            self.free.remove(self.integral)
+    def __init__(self, controller: AnyController, plant: Plant) -> None:
+        scheme = controller.scheme
+        self.connection, self.law, self.plant = Connection(scheme, plant), scheme.unlimited(), plant
+        self.first, states = len(scheme.inputs), self.law.states
+        self.outputs = [states.index(name) for name in scheme.actuators]
+        #: An integral that nothing adds to stays as it started. The setpoints and other states may move.
+        self.biases = {
+            self.first + states.index(f"{prefix}integral"): each.initial_state().integral
+            for prefix, each in scheme.controllers.items()
+            if not each.has_integrator
+        }
+        self.free = [*range(len(scheme.setpoints)), *range(self.first, self.first + len(states))]
+        self.free = [n for n in self.free if n not in self.biases]
 
-    def responses(self, nominal: Sequence[Case], drawn: Sequence[Case]) -> list[Response]:
-        """From the error to the output, for each case. Kinks are measured at the nominal ones."""
-        cases = [*nominal, *drawn]
-        points = self.rests(
-            np.array([case.output for case in cases]), np.array([case.input for case in cases])
-        )
-        parts = transfer_function(jacobian(self.law.advance, list(points)), self.output)
-        numerators, denominators = (_stack(part, len(cases)).T for part in parts)
-        responses, kinks = [], {}
-        for index, case in enumerate(cases):
-            linear = _without_idle_integrators(numerators[index], denominators[index])
+    def close(self, nominal: Sequence[Case], drawn: Sequence[Case] = ()) -> list[list[Margin]]:
+        """Each case's loops, with their stability and peak. Kinks are measured at the nominal cases."""
+        cases, sensed = [*nominal, *drawn], self.connection.sensed
+        points = self.rests(self.connection.at_rest(list(np.transpose([case.rest for case in cases]))))
+        jacobians = dense(jacobian(self.law.advance, list(points)), len(points), (len(cases),))
+        cuts = [*self.law.actuators, *sensed] if len(self.outputs) + len(sensed) > 2 else [""]
+        found, kinks = [], {}
+        for index, (case, idle) in enumerate(zip(cases, idle_integrators(self.law, jacobians), strict=True)):
+            slopes = [{n: row[n] for n in np.flatnonzero(row).tolist()} for row in jacobians[index]]
+
+            def linear(
+                z: np.ndarray, slopes: Any = slopes, idle: int = idle
+            ) -> tuple[np.ndarray, np.ndarray]:
+                law, characteristic = law_response(self.law, sensed, slopes, z)
+                return np.array(law), characteristic / (1 - z.conj()) ** idle
+
             if index < len(nominal):
-                top, bottom = linear(np.exp(1j * _ANGLES))
-                kinks[case.output] = self.kink(points[:, index], top / bottom) * bottom
-            top, bottom = linear(case.z)
-            if case.output in kinks:
-                top = top + np.interp(np.log(abs(np.angle(case.z))), np.log(_ANGLES), kinks[case.output])
-            responses.append((top, bottom))
-        return responses
+                law, bottom = linear(np.exp(1j * _ANGLES))
+                columns = [self.kink(points[:, index], name, law[:, n]) for n, name in enumerate(sensed)]
+                kinks[case.output] = np.stack(columns, axis=1) * bottom
+            law, bottom = linear(case.z)
+            if case.output in kinks and kinks[case.output].any():
+                law += _interpolated(kinks[case.output], abs(np.angle(case.z)), abs(law * bottom)) / bottom
+            loops, others = open_loops(list(law), self.connection.part_of(case.responses))
+            stable = bool(is_stable(case.characteristic * bottom * others * (1 + loops[0]), 0))
+            peaks = [float(1 / abs(1 + loop).min()) if stable else math.inf for loop in loops]
+            where = case.output, case.scenario, case.frequencies
+            each = zip(loops, peaks, cuts, strict=True)
+            found.append([Margin(*where, loop, stable, sensitivity=peak, at=at) for loop, peak, at in each])
+        return found
 
-    def rests(self, levels: np.ndarray, inputs: np.ndarray) -> np.ndarray:
-        """The points at which these inputs hold these levels, by Newton's method from zero error.
+    def rests(self, signals: Values) -> np.ndarray:
+        """The points at which the actuators hold the measurements, by Newton's method from zero error.
 
         A law without an integrator, or whose surface is not centred, rests beside its setpoint. Where it
         cannot hold a level at all, it is taken at zero error.
         """
-        first = _stack([levels, levels, *self.law.at_rest(levels, inputs).numbers().values()], len(levels))
-        if not self.controller.has_integrator:
-            first[self.integral] = self.controller.initial_state().integral
-        point, damping = first, np.ones(len(levels))
+        inputs = np.array([signals[name] for name in self.law.actuators])
+        first = _stack(rest_point(self.law, signals), inputs.shape[1])
+        for place, bias in self.biases.items():
+            first[place] = bias
+        point, damping = first, np.ones(inputs.shape[1])
 
         def unrest(point: np.ndarray) -> np.ndarray:
             return np.linalg.norm(self.drift(point, self.advance(point), inputs), axis=0)
@@ -75,7 +95,7 @@ class SmallSignal:
             point, damping = np.where(better, trial, point), np.where(better, 1.0, damping / 2)
         return np.where(resting, point, first)
 
-    def kink(self, rest: np.ndarray, linear: np.ndarray) -> np.ndarray:
+    def kink(self, rest: np.ndarray, swinging: str, linear: np.ndarray) -> np.ndarray:
         """By how much the describing function differs from the `linear` response: zero for a smooth law.
 
         At a kink, as triangles with a tip at zero make, the slopes along the axes are not those met by an
@@ -83,21 +103,23 @@ class SmallSignal:
         first harmonic and its mean are balanced in turn (Gelb and Vander Velde, 1968).
         """
         slopes, z = self.slopes(rest[:, None]), np.exp(1j * _ANGLES)
-        a, b = slopes[0, :, FIRST_STATE:], slopes[0, :, [MEASUREMENT]].T
+        measurement, held = self.law.inputs.index(swinging), rest[self.first :][self.outputs, None]
+        a, b = slopes[0, :, self.first :], slopes[0, :, measurement]
         inverse = np.linalg.inv(z[:, None, None] * np.eye(len(a)) - a)
-        reach = self.controller.limits[1] - self.controller.limits[0]
-        size = _SWING / np.maximum(abs(linear) / reach, 1 / self.setpoint_span)
+        further = self.plant.model.further
+        reach = min([np.ptp(self.plant.input_range), *(each.span for each in further.inputs.values())])
+        size = _SWING / np.maximum(abs(linear).max(axis=0) / reach, 1 / self.plant.span)
         centre, phasors = np.outer(rest, np.ones(len(z))), np.zeros((len(rest), len(z)), complex)
-        phasors[MEASUREMENT], states = 1.0, phasors[FIRST_STATE:]
-        states[:] = np.einsum("wij,j->iw", inverse, b[:, 0])
+        phasors[measurement], states = 1.0, phasors[self.first :]
+        states[:] = np.einsum("wij,j->iw", inverse, b)
         for _ in range(_BALANCE_STEPS):
             new = self.advance(centre[..., None] + ((size * phasors)[..., None] * _TURN).real)
             mean = new.mean(axis=2)
             harmonic = 2 * (new - mean[..., None]) @ _TURN.conj() / len(_TURN) / size
             states[:] = np.einsum("wij,jw->iw", inverse, harmonic - a @ states)
-            centre -= self.newton_step(slopes, self.drift(centre, mean, rest[FIRST_STATE + self.output]))
-            difference = -z * states[self.output] - linear
-            if (abs(difference) <= _SMOOTH * abs(linear)).all():
+            centre -= self.newton_step(slopes, self.drift(centre, mean, held))
+            difference = -z * states[self.outputs] - linear
+            if (abs(difference) <= _SMOOTH * abs(linear).max(axis=0)).all():
                 return 0 * difference
         return difference
 
@@ -107,21 +129,17 @@ class SmallSignal:
             return _stack(self.law.advance(*point), point.shape[1:])
 
     def drift(self, point: np.ndarray, new: np.ndarray, u: np.ndarray) -> np.ndarray:
-        """What is zero at rest: the change of each state, and the output's distance from `u`."""
-        return np.vstack([new - point[FIRST_STATE:], new[self.output] - u])
+        """What is zero at rest: the change of each state, and the outputs' distances from `u`."""
+        return np.vstack([new - point[self.first :], new[self.outputs] - u])
 
     def slopes(self, point: np.ndarray) -> np.ndarray:
         """The Jacobian of `advance` as [case, state, argument]."""
-        dense = np.zeros((point.shape[1], len(point) - FIRST_STATE, len(point)))
-        for row, entries in enumerate(jacobian(self.law.advance, list(point))):
-            for column, value in entries.items():
-                dense[:, row, column] = value
-        return np.nan_to_num(dense)
+        return np.nan_to_num(dense(jacobian(self.law.advance, list(point)), len(point), point.shape[1:]))
 
     def newton_step(self, slopes: np.ndarray, drift: np.ndarray) -> np.ndarray:
         """The change of the point that would cause this drift."""
-        change = slopes - np.eye(slopes.shape[1], slopes.shape[2], k=FIRST_STATE)
-        both = np.concatenate([change, slopes[:, [self.output]]], axis=1)[..., self.free]
+        change = slopes - np.eye(slopes.shape[1], slopes.shape[2], k=self.first)
+        both = np.concatenate([change, slopes[:, self.outputs]], axis=1)[..., self.free]
         step = np.zeros((slopes.shape[2], drift.shape[1]))
         step[self.free] = (np.linalg.pinv(both) @ drift.T[..., None])[..., 0].T
         return step
@@ -131,8 +149,8 @@ def _stack(rows: Sequence[np.ndarray], shape: int | tuple[int, ...]) -> np.ndarr
     return np.array([np.broadcast_to(row, shape) for row in rows], dtype=float)
 
 
-def _without_idle_integrators(top: np.ndarray, bottom: np.ndarray) -> Callable[[np.ndarray], Response]:
-    """Cancel each factor z - 1 that the two share, as they do where there is no integral action."""
-    while len(top) > 1 and all(abs(part.sum()) <= 1e-13 * abs(part).sum() for part in (top, bottom)):
-        top, bottom = np.cumsum(top)[:-1], np.cumsum(bottom)[:-1]
-    return lambda z: (np.polyval(top[::-1], z.conj()), np.polyval(bottom[::-1], z.conj()))
+def _interpolated(kinks: np.ndarray, angles: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """Kinks at other angles. Below the lowest that was tried, they fade as the law's `sizes` do."""
+    found = np.apply_along_axis(lambda each: np.interp(np.log(angles), np.log(_ANGLES), each), -1, kinks)
+    edge = sizes[..., [np.searchsorted(angles, _ANGLES[0])]]
+    return np.where((angles < _ANGLES[0]) & (sizes < edge / 2), found * 2 * sizes / (edge + 1e-300), found)

@@ -1,20 +1,25 @@
-"""The peak sensitivity that a swing of some size meets, where rules change the gains away from rest.
+"""The peak sensitivity that a swing of some size meets, where a law's gains change away from rest.
 
-It comes from the describing function: the controller's gain for the first harmonic of a sine in the error.
-A *probe* is one such sine, of one size and frequency, about one level of the setpoint range.
+A *probe* is a sine of one size and frequency, about one level of the setpoint range. Each sensor swings in
+turn, and the others are taken as for small signals.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
+from fuzzyctl.analysis.harmonics import Harmonics, balance, nonlinearity
 from fuzzyctl.analysis.linearisation import Case, search_angles
-from fuzzyctl.laws import Controller
+from fuzzyctl.analysis.loops import open_loops
+from fuzzyctl.laws import AnyController
+from fuzzyctl.simulation.connection import Connection
 from plants import Plant
 from plants.compiler import Number
 from plants.compiler.batches import Grid
+from plants.compiler.sparse import Complex
 from plants.compiler.vectors import LANES
 
 #: The sines' amplitudes, as shares of the span.
@@ -24,15 +29,16 @@ EVERY_PROBE = slice(None)
 _PHASES = np.exp(2j * np.pi * (np.arange(LANES) + 0.5) / LANES)
 
 
-def depends_on_size(controller: Controller) -> bool:
-    """Whether it has rules, and the usual law round them, so that `actions` is all that it does."""
-    return hasattr(controller, "system") and type(controller).law is Controller.law
+def depends_on_size(controller: AnyController) -> bool:
+    """Whether its law, without its limits, is not linear in the errors."""
+    return bool(nonlinearity(controller.scheme.unlimited()).states)
 
 
 class Swings:
     """The probes of a plant, and at each of them the response of every plant of `cases` at that level.
 
-    `spare` is the weight of `Sensitivity` for one more sample of delay, or 0.
+    `sizes` holds each probe's amplitude in the first output. `spare` is the weight of `Sensitivity` for one
+    more sample of delay, or 0.
     """
 
     def __init__(self, plant: Plant, cases: Sequence[Case], spare: float = 0.0) -> None:
@@ -45,61 +51,151 @@ class Swings:
         most = max(map(len, by_level.values()))
 
         rows, responses = [], []
-        for level, own in by_level.items():
-            at_level = np.resize([_response(case, angles) for case in own], (most, len(angles))).T
-            for size, (angle, response) in product(SIZES * plant.span, zip(angles, at_level, strict=True)):
-                rows.append((size, angle, level, own[0].input))
-                responses.append(response)
-        self.sizes, angle, level, u = np.transpose(rows)
-        wave, self._responses = self.sizes[:, None] * _PHASES, np.transpose(responses).copy()
-        columns = (np.cos(angle), np.sin(angle), level, u)
+        for own in by_level.values():
+            found = [_responses(case, angles) for case in own]
+            responses += [np.stack([found[n % len(own)] for n in range(most)], axis=2)] * len(SIZES)
+            rows += [(share, angle, *own[0].rest) for share, angle in product(SIZES, angles)]
+        self._responses = np.concatenate(responses, axis=3)  # as [output, input, plant, probe]
+        self._shares, angle, *rest = np.transpose(rows)
+        self.plant, self.sizes = plant, self._shares * plant.span
+        self._grid = len(by_level), len(SIZES), len(angles)
+        wave = self._shares[:, None] * _PHASES
+        columns = (np.cos(angle), -np.sin(angle), *rest)
         self._points = np.array([wave.real.ravel(), wave.imag.ravel(), *(x.repeat(LANES) for x in columns)])
-        difference = 1 - np.exp(-1j * angle)
-        self._summing, self._spare = 1 / difference, spare * abs(difference)
-        self._reach = plant.input_range[1] - plant.input_range[0]
+        self._spare = spare * abs(1 - np.exp(-1j * angle))
+        further = plant.model.further
+        self._reaches = np.array(
+            [np.ptp(plant.input_range), *(each.span for each in further.inputs.values())]
+        )
+        # An output without setpoints swings by shares of what the inputs can make it do.
+        moved = (abs(self._responses[:, :, 0]).max(axis=2) * self._reaches).max(axis=1)
+        self._spans = [plant.span, *(x.span or moved[n] for n, x in enumerate(further.outputs.values(), 1))]
 
-    def of(self, controller: Controller) -> np.ndarray:
+    def of(self, controller: AnyController) -> np.ndarray:
         """One controller's sensitivity at each probe, on the worst plant there."""
-        with np.errstate(all="ignore"):
-            actions = np.broadcast_arrays(*_actions(controller, self._points), self._points[0])[:2]
-        return self._sensitivities(np.array(actions)[:, None], EVERY_PROBE)[:, 0]
+        return self._sensitivities(self._loops_of(controller), EVERY_PROBE)[:, 0]
+
+    def worst(self, controller: AnyController) -> float:
+        """Its highest. It is infinite if a loop passes through -1 between neighbouring probes."""
+        loops = self._loops_of(controller)
+        for loop, counts in loops:
+            distance = np.where(counts, 1 + loop, np.nan).reshape(-1, *self._grid)
+            corners = [
+                distance[..., :-1, :-1],
+                distance[..., 1:, :-1],
+                distance[..., 1:, 1:],
+                distance[..., :-1, 1:],
+            ]
+            turned = np.angle(corners * np.roll(corners, 1, axis=0).conj()).sum(axis=0)
+            if (abs(turned) > np.pi).any():
+                return np.inf
+        return float(self._sensitivities(loops, EVERY_PROBE).max())
 
     def of_candidates(
-        self, build: Callable[[Sequence[Number]], Controller], count: int
+        self, build: Callable[[Sequence[Number]], AnyController], count: int
     ) -> Callable[..., np.ndarray]:
-        """The function from candidates, rows of `count` numbers, to that as [probe, candidate].
+        """The function from candidates, rows of `count` numbers, to `of` as [probe, candidate].
 
         Its second argument, if there is one, gives the indices of the probes that are wanted.
         """
-        actions = Grid(lambda numbers, point: _actions(build(numbers), point), count, self._points.T)
-        return lambda candidates, probes=EVERY_PROBE: self._sensitivities(actions(candidates, probes), probes)
+        sampler = _Sampler(build([0.5] * count), self.plant, self._spans)
+        grid = Grid(
+            lambda numbers, point: sampler(build(numbers), point), count, self._points.T, sampler.extra
+        )
 
-    def _sensitivities(self, actions: np.ndarray, probes: Any) -> np.ndarray:
-        """From the two actions as [action, candidate, point]."""
-        sizes = self.sizes[probes]
-        sampled = actions.reshape(-1, LANES)
-        first_harmonic = (sampled @ _PHASES.real - 1j * (sampled @ _PHASES.imag)).reshape(2, -1, len(sizes))
-        immediate, increment = first_harmonic * (2 / LANES / sizes)
-        gain = immediate + increment * self._summing[probes]
-        loop = gain * self._responses[:, None, probes]  # as [plant, candidate, probe]
-        squared = loop.real**2 + loop.imag**2
+        def sensitivities(candidates: np.ndarray, probes: Any = EVERY_PROBE) -> np.ndarray:
+            loops = self._loops(sampler, partial(grid, candidates, probes), len(candidates), probes)
+            return self._sensitivities(loops, probes)
+
+        return sensitivities
+
+    def _loops_of(self, controller: AnyController) -> list[tuple[np.ndarray, np.ndarray]]:
+        sampler = _Sampler(controller, self.plant, self._spans)
+
+        def sample(extra: np.ndarray | None = None) -> np.ndarray:
+            results = sampler(controller, [*self._points, *(() if extra is None else extra[:, 0])])
+            return np.array(np.broadcast_arrays(*results, self._points[0])[:-1])[:, None]
+
+        return list(self._loops(sampler, sample, 1, EVERY_PROBE))
+
+    def _loops(
+        self, sampler: "_Sampler", sample: Callable[..., np.ndarray], count: int, probes: Any
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Each open loop as [plant, candidate, probe], and whether its swing counts."""
+        shares, connection = self._shares[probes], sampler.connection
         with np.errstate(all="ignore"):
-            top = np.maximum(1, squared * self._spare[probes] ** 2)
-            found = np.sqrt((top / abs(1 + 2 * loop.real + squared)).max(axis=0))
-        # A sine that would drive the actuator over its whole range does not count: the limits act first.
-        return np.where(2 * abs(gain) * sizes < self._reach, found, 0).T
+            laws = sampler.gains(sample, count, len(shares))
+        plant = connection.part_of(self._responses[:, :, :, None, probes])
+        reaches = self._reaches[list(connection.inputs.values())]
+        for n, (law, span) in enumerate(zip(laws, sampler.spans, strict=True)):
+            # A sine that would drive an actuator over its whole range does not count: the limits act first.
+            counts = (2 * abs(law[:, n]) * (shares * span) < reaches[:, None, None]).all(axis=0)
+            with np.errstate(all="ignore"):
+                loops, _ = open_loops(law, plant)
+            yield from ((loop, counts) for loop in loops)
+
+    def _sensitivities(self, loops: Any, probes: Any) -> np.ndarray:
+        found = []
+        for loop, counts in loops:
+            with np.errstate(all="ignore"):
+                squared = loop.real**2 + loop.imag**2
+                top = np.maximum(1, squared * self._spare[probes] ** 2)
+                found.append(
+                    np.where(counts, np.sqrt((top / abs(1 + 2 * loop.real + squared)).max(axis=0)), 0)
+                )
+        return np.max(found, axis=0).T
 
 
-def _response(case: Case, angles: np.ndarray) -> np.ndarray:
-    """A plant's response at some of its own frequencies."""
-    return case.response[np.searchsorted(abs(np.angle(case.z)), angles * (1 - 1e-8))]
+class _Sampler:
+    """Controllers of one form at single moments of the sines. The mean over a period gives their gains."""
+
+    def __init__(self, example: AnyController, plant: Plant, spans: Sequence[float]) -> None:
+        self.connection = Connection(example.scheme, plant)
+        self.curved, feeds_itself = nonlinearity(example.scheme.unlimited())
+        self.spans = [spans[self.connection.readings[name]] for name in self.connection.sensed]
+        #: How many numbers follow a point: the parts of the pushes so far, where those must be balanced.
+        self.extra = 2 * len(self.spans) * len(self.curved) if feeds_itself else 0
+
+    def __call__(self, controller: AnyController, point: Sequence[Number]) -> list[Number]:
+        """The real and imaginary parts of the gains, for each swinging sensor, and of any harmonics."""
+        scheme, sensed, (real, imag, cosine, sine, *rest) = (
+            controller.scheme.unlimited(),
+            self.connection.sensed,
+            point,
+        )
+        parts = rest[len(rest) - self.extra :]
+        given = [Complex(*parts[n : n + 2]) for n in range(0, self.extra, 2)]
+        harmonics = Harmonics(scheme, self.curved, self.connection.at_rest(rest), Complex(cosine, sine))
+        gains, caused = [], []
+        for n, (swinging, span) in enumerate(zip(sensed, self.spans, strict=True)):
+            wave, size = Complex(span * real, span * imag), len(self.curved)
+            weight = Complex(2.0) / wave
+            remainders = harmonics.remainders(swinging, wave, given[n * size : (n + 1) * size])
+            pushes = [weight * each for each in remainders]
+            for actuator, name in product(scheme.actuators, sensed):
+                gains.append(harmonics.gain(actuator, name, pushes if name == swinging else ()))
+            caused += pushes if self.extra else []
+        return [part for each in gains + caused for part in (each.real, each.imag)]
+
+    def gains(self, sample: Callable[..., np.ndarray], candidates: int, probes: int) -> np.ndarray:
+        """As [swinging, actuator, sensor, candidate, probe], from samples as [result, candidate, point]."""
+        sensors, actuators = len(self.spans), len(self.connection.inputs)
+
+        def means(*extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            parts = sample(*extra).reshape(-1, 2, candidates, probes, LANES) @ np.full(LANES, 1 / LANES)
+            gains, caused = np.split(parts[:, 0] + 1j * parts[:, 1], [sensors * actuators * sensors])
+            return gains.reshape(sensors, actuators, sensors, candidates, probes), caused
+
+        def trial(pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            parts = np.moveaxis(np.stack([pushes.real, pushes.imag]), (1, 4), (0, 1))
+            gains, caused = means(parts.reshape(-1, candidates, probes).repeat(LANES, axis=2))
+            return gains, np.moveaxis(caused.reshape(sensors, -1, candidates, probes), 1, 3)
+
+        if not self.extra:
+            return means()[0]
+        return balance(trial, np.zeros((sensors, candidates, probes, len(self.curved)), complex))
 
 
-def _actions(controller: Controller, point: Sequence[Number] | np.ndarray) -> Sequence[Number]:
-    """The law's two actions at one moment of a steady sine. The rules see the level and the input at rest."""
-    error, quadrature, cosine, sine, level, u = point
-    pole = controller.pole
-    # The rate is the real part of (error + i quadrature) (1 - pole) (1 - 1/z) / (1 - pole/z).
-    scale = (1 - pole) / (1 - 2 * pole * cosine + pole * pole)
-    rate = scale * ((1 + pole) * (1 - cosine) * error - (1 - pole) * sine * quadrature)
-    return controller.actions(error, rate, level, u)
+def _responses(case: Case, angles: np.ndarray) -> np.ndarray:
+    """A plant's responses at some of its own frequencies."""
+    return case.responses[..., np.searchsorted(abs(np.angle(case.z)), angles * (1 - 1e-8))]

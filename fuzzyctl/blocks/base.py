@@ -47,6 +47,7 @@ class Block(Controller):
     direction: int = 1
     full_scale: tuple[float, ...] = added(())  # always set, so a block is saved as version 2
 
+    is_block = True
     #: Its name as a target, its name for people, and what its law was checked against.
     target: ClassVar[str]
     title: ClassVar[str]
@@ -215,7 +216,7 @@ class Block(Controller):
 
     def increment(self, ki: Number, error: Number) -> Number:
         """What the integral gets this sample: `ki * error`, unless the block was given a dead band."""
-        return self.coping.integrated(ki * error, error)
+        return self.aids.integrated(ki * error, error)
 
     def giving(self, r: Number, y: Number, raw: Number, integral: Number, **memory: Any) -> State:
         """The state after a sample, with the output limited."""

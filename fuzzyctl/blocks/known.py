@@ -193,7 +193,7 @@ def settings_of(controller: Controller) -> dict[str, Any] | None:
             "ramp_share": pid.ramp_share,
             "fastest_ramp": pid.fastest_ramp / dt,
         }
-    return settings | pid.coping.settings(dt)
+    return settings | pid.aids.settings(dt)
 
 
 def _standard(kp: float, ki: float, kd: float, dt: float) -> dict[str, Any]:

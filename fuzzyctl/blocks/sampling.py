@@ -25,7 +25,7 @@ def at_sample_time(controller: Controller, dt: float) -> Controller:
     """The controller with the same gains and times in the plant's units, sampled every `dt`."""
     check_positive("dt", dt)
     ratio = dt / controller.dt
-    changes: dict[str, Any] = {"dt": float(dt), **controller.coping.resampled(controller.dt, dt)}
+    changes: dict[str, Any] = {"dt": float(dt), **controller.aids.drive.resampled(controller.dt, dt)}
     for name, power in (_SHARED | _powers(controller)).items():
         if (value := getattr(controller, name)) is not None:
             changes[name] = value * ratio**power

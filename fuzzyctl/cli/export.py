@@ -27,6 +27,7 @@ def command(
         str | None, option("NAME", "For c and st: of the functions or block (controller).")
     ] = None,
     grid: Annotated[int | None, option("N", "For table: the points along each axis (33).")] = None,
+    part: Annotated[str | None, option("NAME", "For a diagram: write this controller of it alone.")] = None,
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
@@ -44,7 +45,7 @@ def command(
             "with fuzzyctl.from_system. Without them it can only be converted: --to fis, fll or fcl."
         )
     design = read_fis(controller) if is_rule_file(controller) else load(controller)
-    options = without_blanks({"precision": precision, "name": name, "grid": grid})
+    options = without_blanks({"precision": precision, "name": name, "grid": grid, "part": part})
     fresh = None if out else files.results_folder(None, "export")
     if fresh:
         out = fresh / default_name(to)

@@ -74,7 +74,7 @@ def _accuracy(system: FuzzySystem, error: float, share: float) -> str:
     if not all(is_expressible(each, v.range) for v in system.inputs + system.outputs for each in v.sets):
         causes.append(
             "a lower set can only be written as a scale and a lag of its upper set, which is exact for "
-            "designs tuned with --shape triangular or trapezoidal"
+            "designs tuned with `shape='triangular'` or trapezoidal"
         )
     if system.is_type2 and system.reducer != "karnik-mendel":
         causes.append(f"MATLAB has no {system.reducer} reduction")

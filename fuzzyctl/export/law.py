@@ -6,23 +6,22 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.export.listing import Listing, Part
+from fuzzyctl.export.listing import Listing, Results
 from fuzzyctl.export.statements import Language, statements
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.survey import gaps
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController, Controller, Diagram
 
 _SYMBOLS = {"setpoint": "r", "measurement": "y", "output": "u", "integral": "I", "rate": "d"}
 
 
 def system_of(controller: Controller, what: str) -> FuzzySystem:
     """The fuzzy system, for a format that holds nothing else."""
-    system = getattr(controller, "system", None)
-    if system is None:
-        raise InputError(
-            f"a {controller.structure} controller has no rules to write as {what}. Use --to c, st or python."
-        )
-    return system
+    for system in controller.systems.values():
+        return system
+    raise InputError(
+        f"a {controller.structure} controller has no rules to write as {what}. Use `to='c'`, st or python."
+    )
 
 
 class RulesAndLaw(NamedTuple):
@@ -50,15 +49,15 @@ def _previous(name: str, assigned: Sequence[str]) -> str:
 _EQUATIONS = Language(literal="{:.12g}".format, old=_previous)
 
 
-def equations(listing: Listing, part: Part, lookup: str | None = None) -> list[str]:
-    """A part of the listing, such as one sample of the law. `lookup` replaces the call of the rules."""
+def equations(listing: Listing, results: Results, lookup: str | None = None) -> list[str]:
+    """Results of the listing, such as one sample of the law. `lookup` replaces the call of the rules."""
     lines = []
-    for kind, names, values, *_ in statements(listing, part, _EQUATIONS):
+    for kind, names, values, *_, function in statements(listing, results, _EQUATIONS):
         if kind == "store":
             pairs = [(_SYMBOLS.get(name, name), value) for name, value in zip(names, values, strict=True)]
             lines += [f"next {symbol} = {value}" for symbol, value in pairs if value != symbol]
         elif kind == "rules":
-            lines.append(f"{', '.join(names)} = {lookup or 'rules(' + ', '.join(values) + ')'}")
+            lines.append(f"{', '.join(names)} = {lookup or function + '(' + ', '.join(values) + ')'}")
         else:
             lines.append(f"{', '.join(names)} = {', '.join(values)}")
     return lines
@@ -69,23 +68,32 @@ def used(constants: Mapping[str, float], text: str) -> dict[str, float]:
     return {word: constants[word] for word in re.findall(r"\w+", text) if word in constants}
 
 
-def statement(controller: Controller, lookup: str | None = None) -> list[str]:
+def statement(controller: AnyController, lookup: str | None = None) -> list[str]:
     """The signals, the sample time, the law and its constants, as lines of text."""
     listing, signals = Listing(controller), controller.signals
-    law, start = equations(listing, listing.law, lookup), _start(controller, listing)
-    measured, driven = (
-        one_line(f"{name} [{unit}]" if unit else name)
-        for name, unit in (
-            (signals.output_name, signals.output_unit),
-            (signals.input_name, signals.input_unit),
+    law = equations(listing, listing.law, lookup)
+    if isinstance(controller, Diagram):
+        given = ", ".join(listing.arguments.values())
+        head = f"Setpoints r and measurements y: {given}. Outputs: {', '.join(controller.outputs)}."
+        start = ["At the start, each integral takes the value at which its controller rests."]
+    else:
+        measured, driven = (
+            one_line(f"{name} [{unit}]" if unit else name)
+            for name, unit in (
+                (signals.output_name, signals.output_unit),
+                (signals.input_name, signals.input_unit),
+            )
         )
-    )
+        head, start = (
+            f"Setpoint r and measurement y: {measured}. Output u: {driven}.",
+            _start(controller, listing),
+        )
     return [
-        f"Setpoint r and measurement y: {measured}. Output u: {driven}.",
+        head,
         f"Every {controller.dt:.12g} {one_line(signals.time_unit)} (the gains hold at this period only):",
         *(f"    {line}" for line in law),
         *start,
-        *_switching(controller),
+        *(line for each in controller.scheme.controllers.values() for line in _switching(each)),
         "The constants:",
         *(
             f"    {name} = {value!r}"
@@ -114,10 +122,11 @@ def _switching(controller: Controller) -> list[str]:
     ]
 
 
-def cautions(controller: Controller) -> list[str]:
+def cautions(controller: AnyController) -> list[str]:
     """The controller's own warnings, and one for each output for which no rule fires somewhere."""
-    system = getattr(controller, "system", None)
-    found = dict.fromkeys([*controller.warnings, *(gaps(system) if system else ())])
+    found = dict.fromkeys(
+        [*controller.warnings, *(gap for each in controller.systems.values() for gap in gaps(each))]
+    )
     return [f"Warning: {one_line(warning, 1000)}" for warning in found]
 
 

@@ -1,16 +1,17 @@
 """A controller's law and its two starts, traced with the design's numbers as named constants."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields, replace
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import fields, is_dataclass, replace
 from numbers import Real
 from typing import Any
 
-from fuzzyctl.laws import Controller
-from fuzzyctl.laws.state import BUMPLESS, COLD
+from fuzzyctl.laws import AnyController, Diagram
+from fuzzyctl.laws.part import Scheme, Values
 from plants.compiler import Graph, Number, Symbol, replay, steps
 
 #: Values by name, such as the numbers of the next state.
-Part = dict[str, Symbol]
+Results = dict[str, Symbol]
 # The arguments of exported functions, which would hide a constant of the same name.
 _ARGUMENTS = {"r", "y", "u", "setpoint", "measurement", "output", "phase"}
 
@@ -22,30 +23,52 @@ class Listing:
 
     Attributes
     ----------
+    arguments
+        What the equations call each input: r and y, or for a diagram r_temperature, y_steam and so on.
+    systems
+        The fuzzy systems, by the names of their functions: "rules", "rules_2" and so on.
     constants
         The value of each named constant.
+    limits
+        For each actuator, the names of the two constants that limit it.
+    fields
+        What the equations call each number of the state.
     old
-        The name of each symbol that stands for a number of the present state.
+        The field that each symbol of the present state stands for.
     memory
-        The names of the state's numbers that are kept.
+        The fields that are kept.
     held
         What changes in a sample that fails: nothing, unless a switch must go on proportioning.
     """
 
-    def __init__(self, controller: Controller) -> None:
-        self.graph, self.system = Graph(), getattr(controller, "system", None)
+    def __init__(self, controller: AnyController) -> None:
+        self.graph, plain, self.is_diagram = Graph(), controller.scheme, isinstance(controller, Diagram)
+        self.arguments = {"setpoint": "r", "measurement": "y"}
+        if self.is_diagram:
+            self.arguments = {name: f"r_{measured}" for name, measured in plain.setpoints.items()}
+            self.arguments |= {name: f"y_{name}" for name in plain.measurements}
+        systems = {id(system): system for system in controller.systems.values()}.values()
+        self.systems = {f"rules_{n}" if n > 1 else "rules": each for n, each in enumerate(systems, 1)}
         self.constants: dict[str, float] = {}
+        self._reserved = {*_ARGUMENTS, *self.arguments.values(), *(f"u_{name}" for name in plain.actuators)}
         self._fixed: dict[Symbol, Number] = {}
         self._derived: dict[Symbol, Symbol] = {}
-        named = replace(controller, **self._named_constants(controller))
-        r, y = self.graph.input("r", varies=True), self.graph.input("y", varies=True)
-        state = {name: self.graph.input(name, varies=True) for name in controller.initial_state().numbers()}
-        self.old = {symbol: name for name, symbol in state.items()}
+        scheme = self._with_symbols(controller, "").scheme
+        self.limits = {name: self._limits(scheme, name) for name in scheme.actuators}
+        self.fields: dict[str, str] = {}
+        for name in dict.fromkeys([*scheme.actuators, *plain.states]):
+            self.fields[name] = _unused(name, {"phase", *self.fields.values()})
+        signals = {name: self.graph.input(label, varies=True) for name, label in self.arguments.items()}
+        state = {name: self.graph.input(self.fields[name], varies=True) for name in plain.states}
+        self.old = {symbol: self.fields[name] for name, symbol in state.items()}
 
-        law = self.simplified(dict(zip(state, named.advance(r, y, *state.values()), strict=True)))
-        held = named.held(named.at_rest(0.0, 0.0).holding(state.values())).numbers()
-        self.held = self.simplified({name: value for name, value in held.items() if value is not state[name]})
-        self.memory = ["setpoint", "measurement", "output", "integral"]
+        def results(values: Values) -> Results:
+            return self.simplified({self.fields[name]: value for name, value in values.items()})
+
+        law = results(scheme.update(state, signals)[1])
+        self.held = results({name: x for name, x in scheme.held(state).items() if x is not state[name]})
+        kept = scheme.actuators if self.is_diagram else ("setpoint", "measurement", "output", "integral")
+        self.memory = [self.fields[name] for name in kept]
         for name in self.memory:  # the list grows while it is walked
             read = [
                 self.old[node]
@@ -53,16 +76,13 @@ class Listing:
                 if node in self.old
             ]
             self.memory += [other for other in read if other not in self.memory]
-        self.law = {name: law[name] for name in self.memory}
+        cold = results(scheme.switch_on({**signals, **scheme.cold_outputs(signals)}))
+        bumpless = results(scheme.take_over(signals | {name: state[name] for name in scheme.actuators}))
+        self.law, self.cold, self.bumpless = (
+            {n: each[n] for n in self.memory} for each in (law, cold, bumpless)
+        )
 
-        def start(phase: int, output: Number) -> Part:
-            numbers = named.start(named.at_rest(0.0, output)._replace(phase=phase), r, y).numbers()
-            return self.simplified({name: numbers[name] for name in self.memory})
-
-        self.cold = start(COLD, named.cold_output(y))
-        self.bumpless = start(BUMPLESS, state["output"])
-
-    def simplified(self, values: Mapping[str, Number]) -> Part:
+    def simplified(self, values: Mapping[str, Number]) -> Results:
         """The values with zero terms dropped, fixed choices made, and fixed named values as constants."""
         return rewritten({name: self.graph.symbol(value) for name, value in values.items()}, self._simpler)
 
@@ -95,8 +115,11 @@ class Listing:
     def _is_zero(self, node: Symbol) -> bool:
         return not node.varies and self._value(node) == 0
 
-    def _named_constants(self, controller: Controller) -> dict[str, Any]:
-        """A symbol for each number in the fields of the controller that are declared with floats."""
+    def _with_symbols(self, part: Any, prefix: str) -> Any:
+        """The part with a symbol for each number in those of its fields that are declared with floats."""
+        if isinstance(part, Diagram):
+            parts = {name: self._with_symbols(each, f"{prefix}{name}.") for name, each in part.parts.items()}
+            return replace(part, parts=parts)
 
         def symbols(name: str, value: Any) -> Any:
             if name == "limits":
@@ -104,17 +127,37 @@ class Listing:
             if isinstance(value, tuple):
                 stem = f"{name}_" if name[-1].isdigit() else name
                 return tuple(symbols(f"{stem}{n}", item) for n, item in enumerate(value, 1))
-            return self._constant(name, float(value)) if isinstance(value, Real) else value
+            return self._constant(prefix + name, float(value)) if isinstance(value, Real) else value
 
-        declared = [field.name for field in fields(controller) if "float" in str(field.type)]
-        return {name: symbols(name, getattr(controller, name)) for name in declared}
+        declared = (
+            [each.name for each in fields(part) if "float" in str(each.type)] if is_dataclass(part) else []
+        )
+        return (
+            replace(part, **{name: symbols(name, getattr(part, name)) for name in declared})
+            if declared
+            else part
+        )
+
+    def _limits(self, scheme: Scheme, actuator: str) -> list[str]:
+        if (prefix := scheme.driver(actuator)) is None:
+            ends = {"lowest": -math.inf, "highest": math.inf}
+            return [self._constant(f"{actuator}.{end}", value).label for end, value in ends.items()]
+        limits: Any = scheme.controllers[prefix].limits
+        return [symbol.label for symbol in limits]
 
     def _constant(self, name: str, value: float) -> Symbol:
-        while name in self.constants or name in _ARGUMENTS:
-            name += "_"
+        name = _unused(name, self._reserved | self.constants.keys())
         symbol = self.graph.input(name)
         self.constants[name] = self._fixed[symbol] = float(value)
         return symbol
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    """A name without dots that is not taken."""
+    name = name.replace(".", "_")
+    while name in taken:
+        name += "_"
+    return name
 
 
 def repeated(node: Symbol, operands: Sequence[Symbol]) -> Symbol:
@@ -122,11 +165,11 @@ def repeated(node: Symbol, operands: Sequence[Symbol]) -> Symbol:
     return node.graph.record(node.operation, *operands, label=node.label) if operands else node
 
 
-def rewritten(part: Part, rewrite: Callable[[Symbol, Sequence[Symbol]], Symbol]) -> Part:
-    """The part with each step replaced by `rewrite(step, its new operands)`, which inherits its name."""
+def rewritten(results: Results, rewrite: Callable[[Symbol, Sequence[Symbol]], Symbol]) -> Results:
+    """The results with each step replaced by `rewrite(step, its new operands)`, which inherits its name."""
     new: dict[Symbol, Symbol] = {}
-    for node in steps(part.values()):
+    for node in steps(results.values()):
         new[node] = rewrite(node, [new[operand] for operand in node.operands])
         if node in node.graph.names and new[node].operands:
             node.graph.names.setdefault(new[node], node.graph.names[node])
-    return {name: new[node] for name, node in part.items()}
+    return {name: new[node] for name, node in results.items()}

@@ -102,7 +102,7 @@ def _beyond_the_standard(system: FuzzySystem) -> list[str]:
     others += [system.defuzzifier] if system.defuzzifier in ("mom", "wtsum") else []
     notes = []
     if shapes or others:
-        remedy = " Designs tuned with --shape triangular or trapezoidal need none." if shapes else ""
+        remedy = " Designs tuned with `shape='triangular'` or trapezoidal need none." if shapes else ""
         notes.append(
             f"IEC 61131-7 has no {', '.join(shapes + others)}: the file uses fuzzylite's words.{remedy}"
         )

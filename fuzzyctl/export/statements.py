@@ -1,4 +1,4 @@
-"""A part of a `Listing` as plain statements, with expressions as Python writes them."""
+"""The results of a `Listing` as plain statements, with expressions as Python writes them."""
 
 import itertools
 from collections import Counter
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.export.listing import Listing, Part
+from fuzzyctl.export.listing import Listing, Results
 from fuzzyctl.laws.rules import Rules
 from plants.compiler import Symbol, steps
 from plants.compiler.calls import Loop
@@ -37,7 +37,7 @@ class Language:
 
 
 class Statement(NamedTuple):
-    """`names` get `values`, or for "rules" the outputs at them. A "loop" then repeats its `body`, in which
+    """`names` get `values`, or for "rules" the `function` of them. A "loop" then repeats its `body`, in which
     "update" gives the same names new values. "store" writes to the state. Those two assign all at once."""
 
     kind: str
@@ -45,11 +45,12 @@ class Statement(NamedTuple):
     values: list[str]
     body: Sequence["Statement"] = ()
     times: int = 1
+    function: str = ""
 
 
-def statements(listing: Listing, part: Part, language: Language) -> list[Statement]:
-    """The statements that compute a part. The last one stores what it changes."""
-    changed = {name: value for name, value in part.items() if listing.old.get(value) != name}
+def statements(listing: Listing, results: Results, language: Language) -> list[Statement]:
+    """The statements that compute some results. The last one stores what they change."""
+    changed = {name: value for name, value in results.items() if listing.old.get(value) != name}
     writer = _Writer(listing, language)
     lines = writer.statements(list(changed.values()))
     return [*lines, Statement("store", list(changed), [writer.text(node) for node in changed.values()])]
@@ -64,7 +65,8 @@ class _Writer:
         self.assigned: list[str] = []
 
     def variable(self, name: str | None) -> str:
-        taken = {*self.assigned, *map(self.language.word, self.listing.constants), "r", "y"}
+        taken = {*self.assigned, *map(self.language.word, self.listing.constants)}
+        taken |= {*self.listing.arguments.values()}
         choices = (f"{name or 't'}{n if n > 1 or not name else ''}" for n in itertools.count(1))
         self.assigned.append(next(word for word in map(self.language.word, choices) if word not in taken))
         return self.assigned[-1]
@@ -87,16 +89,15 @@ class _Writer:
 
     def call(self, node: Symbol, items: Mapping[int, Symbol]) -> Statement:
         function, values = node.label, [self.text(each) for each in node.operands]
-        is_rules = isinstance(function, Rules) and function.system is self.listing.system
-        if not is_rules and not isinstance(function, Loop):
-            raise InputError(
-                "only the fuzzy system in a controller's `system` can be exported. Use that one."
-            )
+        is_rules = isinstance(function, Rules)
+        known = [name for name, each in self.listing.systems.items() if is_rules and each is function.system]
+        if not known and not isinstance(function, Loop):
+            raise InputError("only a fuzzy system that is a field of its law can be exported. Make it one.")
         count = len(function.system.outputs) if is_rules else len(values)
         names = [self.variable(self.names.get(items.get(n, node))) for n in range(count)]
         self.variables |= {item: names[n] for n, item in items.items()}
         if is_rules:
-            return Statement("rules", names, values)
+            return Statement("rules", names, values, function=known[0])
         carried = self.listing.graph.inputs(count, varies=True)
         self.variables |= dict(zip(carried, names, strict=True))
         new = self.listing.simplified(dict(zip(names, function.body(*carried), strict=True)))

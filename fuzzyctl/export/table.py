@@ -91,7 +91,7 @@ def _layout(controller: Controller) -> tuple[list[_Axis], tuple[str, ...]]:
         )
     if not isinstance(controller, FuzzyController):
         raise InputError(
-            f"the rules of a {type(controller).__name__} cannot be laid out as a table. Use --to c."
+            f"the rules of a {type(controller).__name__} cannot be laid out as a table. Use `to='c'`."
         )
     first, second = controller.origin
     return [_Axis("e", first, controller.error_gain), _Axis("d", second, controller.rate_gain)], ("f",)

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fuzzyctl.checks import check_number, check_positive, check_range
+from fuzzyctl.checks import check_count, check_number, check_positive, check_range
 from fuzzyctl.errors import InputError
 from fuzzyctl.files import PathLike
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws import curves
-from fuzzyctl.laws.coping import BARE, Coping
+from fuzzyctl.laws.aids import Aids, DeadBand, DeadZoneJump, Drive, Ramp, Switch
+from fuzzyctl.laws.part import Scheme, Values
 from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING, Memory, State
 from fuzzyctl.laws.traits import Rank, Traits
 from fuzzyctl.laws.transfer import transfer_function
@@ -104,6 +105,8 @@ class Controller(ABC):
 
     #: How many numbers the default `memory` has. They start at zero.
     filter_count: ClassVar[int] = 1
+    #: Whether it is another product's PID block, which has its own start-up and takes no further inputs.
+    is_block: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_positive("dt", self.dt)
@@ -120,12 +123,38 @@ class Controller(ABC):
             check_positive("fastest_ramp", self.fastest_ramp)
         check_number("ramp_gain", self.ramp_gain)
         check_number("ramp_share", self.ramp_share)
-        self.coping.check()
+        for name in ("dead_band", "dead_zone"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name), low=0)
+        check_count("switching_samples", self.switching_samples, 0, 1_000_000)
+        check_count("pulse_samples", self.pulse_samples, 1)
+        if self.switching_samples and self.switching_samples < 2 * self.pulse_samples:
+            raise InputError(
+                f"switching_samples must have room to be on and off. Make it {2 * self.pulse_samples} or "
+                "more."
+            )
+        if self.switching_samples and self.dead_zone is not None:
+            raise InputError("an on/off output has no dead zone. Leave out dead_zone or switching_samples.")
 
     @property
-    def coping(self) -> Coping:
-        """What the law gets for the hardware's sake."""
-        return Coping(self.limits, self.dead_band, self.dead_zone, self.switching_samples, self.pulse_samples)
+    def aids(self) -> Aids:
+        """The parts that its fields put round the law."""
+        drive = Drive(self.limits)
+        if self.dead_zone is not None:
+            drive = DeadZoneJump(self.limits, self.dead_zone)
+        elif self.switching_samples:
+            drive = Switch(self.limits, self.switching_samples, self.pulse_samples)
+        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole)
+        return Aids(ramp, None if self.dead_band is None else DeadBand(self.dead_band), drive)
+
+    coping = aids  # its name in release 0.2
+
+    @property
+    def scheme(self) -> Scheme:
+        """The controller on named signals, as simulation, analysis and exports take it."""
+        from fuzzyctl.laws.feedback import Feedback
+
+        return Feedback(self)
 
     def _check_curve(self, x_name: str, y_name: str) -> None:
         for name in (x_name, y_name):
@@ -181,7 +210,7 @@ class Controller(ABC):
         A part is a number or a tuple of them. `law` reads it as an attribute of the state.
         """
         own = {"rate": 0.0} | {f"filter{n + 1}": 0.0 for n in range(1, self.filter_count)}
-        return own if self.fastest_ramp is None else own | {"change": 0.0, "speed": 0.0}
+        return {**own, **self.aids.ramp.rest({})} if self.aids.ramp else own
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """One sample of a running controller, with no guard.
@@ -192,34 +221,28 @@ class Controller(ABC):
         dr = named("dr", setpoint - state.setpoint)
         dy = measurement - state.measurement
         error = named("e", setpoint - measurement)
-        ramp = self._ramp(state, dr)
-        jump = dr if ramp is None else named("jump", dr - ramp)
-        weighted = self.rate_weight * jump if ramp is None else self.rate_weight * jump + ramp
+        aids = self.aids
+        memory: Values = {}
+        jump, weighted = dr, self.rate_weight * dr
+        if aids.ramp:
+            moving, memory = aids.ramp.update(state.numbers(), {"change": dr})
+            jump = named("jump", dr - moving["ramp"])
+            weighted = self.rate_weight * jump + moving["ramp"]
         rate = named("d", state.rate + (1 - self.pole) * (weighted - dy - state.rate))
         immediate, increment = self.actions(error, rate, measurement, state.integral)
-        increment = self.coping.integrated(increment, error)
-        memory = {"rate": rate}
-        if ramp is not None:
-            speed = named("v", state.speed + (1 - self.pole) * (ramp - state.speed))
-            memory |= {"change": dr, "speed": speed}
-            immediate = immediate + self.scheduled(self.ramp_gain * speed, measurement)
-        if ramp is not None and self.steady_outputs:
+        increment = aids.integrated(increment, error)
+        if aids.ramp:
+            immediate = immediate + self.scheduled(self.ramp_gain * moving["speed"], measurement)
+        if aids.ramp and self.steady_outputs:
             along = curves.slope(setpoint, self.steady_outputs, self.steady_inputs)
-            increment = increment + self.ramp_share * named("steady_slope", along) * ramp
+            increment = increment + self.ramp_share * named("steady_slope", along) * moving["ramp"]
         integral = named("I", state.integral - self.scheduled(self.withheld(jump), measurement) + increment)
         output = raw = named("raw", immediate + integral)
         if self.max_step is not None:
             output = clip(output, state.output - self.max_step, state.output + self.max_step)
         output = named("u", clip(output, *self.limits))
         integral = integral + self.tracking * (output - raw)
-        return State(RUNNING, setpoint, measurement, output, integral, Memory.of(memory))
-
-    def _ramp(self, state: State, change: Number) -> Number | None:
-        """The part of the setpoint's change that continues its last one. A step has none."""
-        if self.fastest_ramp is None:
-            return None
-        last = clip(state.change, -self.fastest_ramp, self.fastest_ramp)
-        return named("ramp", clip(change, np.minimum(last, 0.0), np.maximum(last, 0.0)))
+        return State(RUNNING, setpoint, measurement, output, integral, Memory.of({"rate": rate, **memory}))
 
     def balance(self, error: Number, measurement: Number, u: Number) -> Number:
         """The integral that makes the output `u` at this error, for a bumpless start."""
@@ -230,9 +253,8 @@ class Controller(ABC):
         if state.phase == COLD and self.steady_outputs:
             return self.at_rest(measurement, named("u0", self.cold_output(measurement)))
         if state.phase == COLD:
-            demand = self.coping.before(state).output
-            return self.at_rest(measurement, demand)._replace(integral=state.integral)
-        u = self.coping.demand_for(state.output)
+            return self.at_rest(measurement, self.undriven(state).output)._replace(integral=state.integral)
+        u = self.aids.drive.demand_for(state.output)
         integral = self.balance(setpoint - measurement, measurement, u)
         return self.at_rest(measurement, u)._replace(setpoint=setpoint, integral=integral)
 
@@ -240,13 +262,13 @@ class Controller(ABC):
 
     def at_rest(self, measurement: Number, u: Number) -> State:
         """The state in which `u` has been holding this measurement, at zero error."""
-        memory = Memory.of(self.memory(measurement, u) | self.coping.memory(u))
+        memory = Memory.of({**self.memory(measurement, u), **self.aids.drive.rest({"demand": u})})
         return State(RUNNING, measurement, measurement, u, u, memory)
 
     def advance(self, setpoint: Number, measurement: Number, *numbers: Number) -> list[Number]:
         """`law` as a function of plain numbers: from the state's `numbers` to the next state's."""
-        whole, coping = self._form.holding(numbers), self.coping
-        state = coping.before(whole)
+        whole = self._form.holding(numbers)
+        state = self.undriven(whole)
         new = self.law(state, setpoint, measurement)
         if len(new.filters) != len(state.filters):
             raise InputError(
@@ -255,14 +277,26 @@ class Controller(ABC):
             )
         if not isinstance(new.filters, Memory):
             new = new._replace(filters=Memory(new.filters).laid_out(state.places()))
-        by_name = new.numbers() | coping.after(whole, new.output)
+        by_name = new.numbers() | self._driven(whole, new.output)
         return [by_name[name] for name in whole.numbers()]
+
+    def undriven(self, state: State) -> State:
+        """The state as the law is to find it: without the drive's memory, and with its own last output."""
+        drive = self.aids.drive.rest({"demand": 0.0})
+        if not drive:
+            return state
+        own = {name: getattr(state, name) for name in state.places() if name not in drive}
+        return state._replace(output=state.demand, filters=Memory.of(own))
+
+    def _driven(self, state: State, demand: Number) -> dict[str, Number]:
+        command, memory = self.aids.drive.update(state.numbers(), {"demand": demand})
+        return {**command, **memory}
 
     def held(self, state: State) -> State:
         """The state after a sample that failed. A switch goes on proportioning, and is not left on."""
         if not self.switching_samples or state.phase != RUNNING:
             return state
-        numbers = state.numbers() | self.coping.after(state, state.demand)
+        numbers = state.numbers() | self._driven(state, state.demand)
         return state.holding(numbers.values())
 
     @cached_property
@@ -272,7 +306,8 @@ class Controller(ABC):
     def unlimited(self) -> Controller:
         """The feedback alone, with no limit on its output, as it is for small signals."""
         free = copy.copy(self)  # which leaves out what was made from the law
-        vars(free).update(limits=(-math.inf, math.inf), max_step=None, fastest_ramp=None, **BARE)
+        vars(free).update(limits=(-math.inf, math.inf), max_step=None, fastest_ramp=None)
+        vars(free).update(dead_band=None, dead_zone=None, switching_samples=0)
         return free
 
     def small_signal(self, measurement: Number, u: Number) -> tuple[Number, Number, Number, Number]:

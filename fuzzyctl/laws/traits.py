@@ -15,6 +15,7 @@ class Rank(IntEnum):
     PI = auto()
     PID = auto()
     GAIN_SCHEDULE = auto()
+    DIAGRAM = auto()
     TYPE_1 = auto()
     TYPE_2 = auto()
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from plants.compiler import Number
-from plants.compiler.derivatives import Polynomial, determinant
+from plants.compiler.sparse import Polynomial, determinant
 
 #: The arguments of `Controller.advance`: the setpoint, the measurement, and then the state.
-SETPOINT, MEASUREMENT, FIRST_STATE = 0, 1, 2
+MEASUREMENT, FIRST_STATE = 1, 2
 
 
 def transfer_function(

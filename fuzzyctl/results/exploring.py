@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from fuzzyctl.analysis.linearisation import Case, linearise
-from fuzzyctl.analysis.nyquist import Margin, close, measure
+from fuzzyctl.analysis.nyquist import Margin, measure, worst
 from fuzzyctl.analysis.sensitivity import operating_points
 from fuzzyctl.analysis.small_signal import SmallSignal
 from fuzzyctl.errors import InputError
@@ -90,8 +90,8 @@ class Explorer:
                 "there are no margins, since this plant cannot rest at the setpoint within its input's "
                 "limits. Move the setpoint, or raise the plant's gain."
             )
-        (law,) = SmallSignal(controller, self.plant.span).responses(cases, [])
-        return measure(close(cases[0], law), self.plant.dt)
+        (loops,) = SmallSignal(controller, self.plant).close(cases)
+        return worst([measure(loop, self.plant.dt) for loop in loops])
 
     def worst_peak(self, controller: Controller, conditions: Conditions) -> float:
         """The highest peak sensitivity at the setpoint and across the range. It is infinite if unstable.
@@ -100,8 +100,8 @@ class Explorer:
         """
         levels = (conditions.setpoint, *operating_points(self.plant))
         cases = self._cases(conditions, levels, _order(controller))
-        laws = SmallSignal(controller, self.plant.span).responses([], cases) if cases else []
-        return max((each.sensitivity for each in map(close, cases, laws)), default=math.nan)
+        closed = SmallSignal(controller, self.plant).close([], cases) if cases else []
+        return max((loop.sensitivity for loops in closed for loop in loops), default=math.nan)
 
     def _linearised(self, conditions: Conditions, levels: tuple[float, ...], order: int) -> list[Case]:
         """The changed plant at those of the levels that it can hold."""
@@ -118,4 +118,4 @@ class Explorer:
 
 def _order(controller: Controller) -> int:
     """At least the controller's. The usual ones get the same, and so share their linearised plants."""
-    return max(len(controller.initial_state().numbers()), _USUAL_ORDER)
+    return max(len(controller.scheme.states), _USUAL_ORDER)

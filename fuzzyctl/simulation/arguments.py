@@ -10,12 +10,12 @@ from fuzzyctl.blocks import Block
 from fuzzyctl.blocks.target import sampled_for
 from fuzzyctl.errors import InputError
 from fuzzyctl.files import PathLike
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.rulefiles import is_rule_file
 from plants import Plant, load
 
 PlantLike = Plant | PathLike
-ControllerLike = Controller | PathLike
+ControllerLike = AnyController | PathLike
 ControllersLike = Mapping[str, ControllerLike] | Iterable[ControllerLike] | ControllerLike
 
 
@@ -30,19 +30,19 @@ def as_plant(plant: PlantLike, **changes: object) -> Plant:
     return load(plant).replace(**given) if given else load(plant)
 
 
-def sampled_as(plant: Plant, controllers: Iterable[Controller]) -> Plant:
+def sampled_as(plant: Plant, controllers: Iterable[AnyController]) -> Plant:
     """The plant at the sample time that a PID block among the controllers forces on it."""
-    for block in controllers:
+    for block in (each for controller in controllers for each in controller.scheme.controllers.values()):
         if isinstance(block, Block) and not math.isclose(block.dt, plant.dt, rel_tol=1e-6):
             return sampled_for(plant, type(block))
     return plant
 
 
-def as_controller(controller: ControllerLike) -> Controller:
+def as_controller(controller: ControllerLike) -> AnyController:
     """A controller, read from its file if need be."""
     from fuzzyctl.laws.storage import load
 
-    if isinstance(controller, Controller):
+    if isinstance(controller, AnyController):
         return controller
     if not isinstance(controller, str | os.PathLike) or is_rule_file(controller):
         raise InputError(
@@ -52,7 +52,7 @@ def as_controller(controller: ControllerLike) -> Controller:
     return load(controller)
 
 
-def as_named(controllers: ControllersLike) -> dict[str, Controller]:
+def as_named(controllers: ControllersLike) -> dict[str, AnyController]:
     """At least one controller, by name, from one, from a list or from a mapping."""
     if isinstance(controllers, Mapping):
         named = {str(name): as_controller(each) for name, each in controllers.items()}
@@ -67,9 +67,9 @@ def as_named(controllers: ControllersLike) -> dict[str, Controller]:
 
 def names_for(given: Sequence[ControllerLike]) -> list[str]:
     """Each one's file or design name; with its folder, or else a number, where names repeat."""
-    names = [(c.name or c.structure) if isinstance(c, Controller) else Path(str(c)).stem for c in given]
+    names = [(c.name or c.structure) if isinstance(c, AnyController) else Path(str(c)).stem for c in given]
     for index in [i for i, name in enumerate(names) if names.count(name) > 1]:
-        if not isinstance(given[index], Controller):
+        if not isinstance(given[index], AnyController):
             names[index] = f"{Path(str(given[index])).absolute().parent.name}/{names[index]}"
     return [f"{n} ({names[: i + 1].count(n)})" if names.count(n) > 1 else n for i, n in enumerate(names)]
 

@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.inference import fire, infer
 from fuzzyctl.laws import Controller
 from fuzzyctl.laws.rules import Rules
-from fuzzyctl.simulation.program import Beginning, first_state
+from fuzzyctl.simulation.closed_loop import ClosedLoop
 from fuzzyctl.simulation.response import Response
+from fuzzyctl.simulation.simulator import Simulator
 from plants.compiler import Number, Symbol, steps
 from plants.compiler.scalar import specialise
 
@@ -38,18 +38,15 @@ class Firing:
 
 def firing(response: Response) -> Firing:
     """Run a response's controller again on what it measured, and watch its rules."""
-    system = getattr(response.controller, "system", None)
-    if not isinstance(system, FuzzySystem):
-        raise InputError(f"a {response.controller.structure} controller has no rules. Give a fuzzy one.")
-    plant, controller, scenario = response.plant, response.controller, response.scenario
-    prepared, hardware = plant.prepare([scenario]), plant.hardware.sized(scenario.parameters)
-    setpoints, before = prepared.setpoint[0], prepared.u0[0]
-    measured = hardware.sense(response.output[:-1] + prepared.noise[0])
-    given = before if controller.dead_zone is not None else hardware.holding(before)
-    beginning = Beginning(
-        setpoints[0], measured[0], given, float(scenario.cold), float(scenario.start is None)
-    )
-    state = [float(value) for value in first_state(controller, beginning).values()]
+    plant, controller = response.plant, response.controller
+    if not isinstance(controller, Controller) or not controller.systems:
+        raise InputError(f"a {controller.structure} controller has no rules of its own. Give a fuzzy one.")
+    system, *_ = controller.systems.values()
+    simulator = Simulator(plant, [response.scenario])
+    setpoints, hardware = simulator.prepared.setpoint[0], plant.hardware.sized(response.scenario.parameters)
+    measured = hardware.sense(response.output[:-1] + simulator.prepared.noise[0])
+    first = ClosedLoop(controller.scheme, plant, ()).first(simulator.beginning)["controller"]
+    state = [float(np.ravel(value)[0]) for value in first.values()]
 
     advance, seen = _watched(controller), []
     for setpoint, measurement in zip(setpoints.tolist(), measured.tolist(), strict=True):

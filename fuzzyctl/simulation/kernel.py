@@ -57,9 +57,9 @@ class Scenarios(NamedTuple):
     signals: np.ndarray
     constants: np.ndarray
     x0: np.ndarray
-    y0: np.ndarray
-    u0: np.ndarray
-    delay: np.ndarray
+    y0: np.ndarray  # [scenario, output]
+    u0: np.ndarray  # [scenario, route]
+    delay: np.ndarray  # [scenario, route]
     load: np.ndarray
 
 
@@ -71,17 +71,22 @@ def _run(
     first: int,
     last: int,
 ) -> None:
-    """Run scenarios `first` to `last`. A `record` gets the first candidate's output and input."""
+    """Run scenarios `first` to `last`. A `record` gets the first candidate's outputs and routes' sources."""
     signals, load, group = scenarios.signals, scenarios.load, candidates.group
     samples, blocks, width = load.shape[1], len(candidates.parameters), group * LANES
-    states, depth = scenarios.x0.shape[1], 2
+    states, outputs, routes, depth = scenarios.x0.shape[1], scenarios.y0.shape[1], scenarios.u0.shape[1], 2
     for s in range(first, last):
-        depth = max(depth, scenarios.delay[s] + 2)
-    memory = np.empty((1 + states + depth) * width + LANES)
+        for route in range(routes):
+            depth = max(depth, scenarios.delay[s, route] + 2)
+    memory = np.empty((outputs + states + depth * routes) * width + LANES)
     origin = np.int64(memory.ctypes.data)
     at_y = -origin % 64 // 8  # on a cache line
-    at_x, at_u = at_y + width, at_y + (1 + states) * width
-    y, x, u, stride = origin + 8 * at_y, origin + 8 * at_x, origin + 8 * at_u, 8 * width
+    at_x, at_u = at_y + outputs * width, at_y + (outputs + states) * width
+    y, x, u, stride = origin + 8 * at_y, origin + 8 * at_x, origin + 8 * at_u, 8 * routes * width
+    table = np.empty(
+        outputs + routes, np.int64
+    )  # where the controller finds each output, and puts each source
+    read, written = np.int64(table.ctypes.data), np.int64(table.ctypes.data) + 8 * outputs
     start_constants, constants = (
         functions.start_constants.ctypes.data,
         functions.control_constants.ctypes.data,
@@ -98,28 +103,40 @@ def _run(
                 functions.start,
                 (start_constants, parameters, state, scenarios.beginning[s].ctypes.data, size),
             )
-            for lane in range(width):
-                memory[at_y + lane] = scenarios.y0[s]
+            for row in range(outputs):
+                table[row] = y + 8 * row * lanes
+                for lane in range(size * LANES):
+                    memory[at_y + row * lanes + lane] = scenarios.y0[s, row]
             for i in range(states * lanes):
                 memory[at_x + i] = scenarios.x0[s, i // lanes]
-            # A ring of past inputs: `now` is written, and the slot after it is the oldest.
-            slots, now = scenarios.delay[s] + 2, 0
-            for i in range(slots * width):
-                memory[at_u + i] = scenarios.u0[s]
+            # A ring of slots, each with a row for each route. The plant reads the slots `old` and `new`, and
+            # the controller writes each row as many slots ahead of `new` as its route has dead time.
+            slots, new = 2, 0
+            for route in range(routes):
+                slots = max(slots, scenarios.delay[s, route] + 2)
+            for slot in range(slots):
+                for route in range(routes):
+                    for lane in range(lanes):
+                        memory[at_u + slot * routes * width + route * lanes + lane] = scenarios.u0[s, route]
             signal, plant = np.int64(signals[s].ctypes.data), scenarios.constants[s].ctypes.data
             for k in range(samples + 1):
-                _call(functions.control, (constants, parameters, state, signal, y, u + now * stride, size))
+                old, new = new, new + 1 if new + 1 < slots else 0
+                for route in range(routes):
+                    slot = new + scenarios.delay[s, route]
+                    table[outputs + route] = (
+                        u + (slot if slot < slots else slot - slots) * stride + 8 * route * lanes
+                    )
+                _call(functions.control, (constants, parameters, state, signal, read, written, size))
                 signal += 8 * signals.shape[2]
                 if len(record):
-                    record[s, 0, k], record[s, 1, k] = memory[at_y], memory[at_u + now * width]
-                now = now + 1 if now + 1 < slots else 0
-                newer = now + 1 if now + 1 < slots else 0
+                    for row in range(outputs + routes):
+                        record[s, row, k] = memory[(table[row] - origin) // 8]
                 if k < samples:
                     _call(
                         functions.advance,
-                        (x, u + now * stride, u + newer * stride, y, plant, load[s, k], lanes),
+                        (x, u + old * stride, u + new * stride, y, plant, load[s, k], lanes),
                     )
-    memory[0] = 0.0  # a use of the array, without which Numba may free it while its address is in use
+    memory[0] = table[0]  # a use of the arrays, without which Numba may free them while they are in use
 
 
 run = compiled(_run, nogil=True)

@@ -3,16 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyctl.blocks import Block
 from fuzzyctl.errors import InputError
-from fuzzyctl.laws import Controller
-from fuzzyctl.laws.state import COLD
-from fuzzyctl.simulation.actuator import Actuator
-from fuzzyctl.simulation.scoring import METRICS, Sample, score
+from fuzzyctl.laws import AnyController
+from fuzzyctl.simulation.closed_loop import Beginning, ClosedLoop
+from fuzzyctl.simulation.scoring import METRICS, Other, Sample
 from plants import Plant
 from plants.compiler import Graph, Number, invariants
 from plants.compiler.batches import Batch, Native
@@ -20,21 +17,6 @@ from plants.compiler.calls import inlined
 from plants.compiler.ports import Port
 from plants.compiler.precision import use_single
 from plants.compiler.trees import map_floats
-
-
-class Beginning(NamedTuple):
-    """How a scenario begins: its first setpoint and measurement, and the input until then.
-
-    `cold` is 1 if the controller is switched on there, and so does not know that input, and otherwise 0.
-    `usual` is 1 at the plant's usual start, where a controller that has a steady curve is switched on too.
-    In the kernel's table the sizes of the plant's effects follow these.
-    """
-
-    setpoint: Number
-    measurement: Number
-    input: Number
-    cold: Number
-    usual: Number
 
 
 class LoopProgram:
@@ -47,7 +29,7 @@ class LoopProgram:
 
     def __init__(
         self,
-        build: Callable[[Sequence[Number]], Controller],
+        build: Callable[[Sequence[Number]], AnyController],
         count: int,
         plant: Plant,
         metrics: Sequence[str] = METRICS,
@@ -55,43 +37,43 @@ class LoopProgram:
     ) -> None:
         graph = Graph()
         numbers = graph.inputs(count)
-        controller = build(numbers)
+        loop = ClosedLoop(build(numbers).scheme, plant, metrics)
+        further = plant.model.further
+        others = len(further.outputs) + len(further.disturbances)
 
-        beginning = Beginning(*graph.inputs(len(Beginning._fields), varies=True))
-        actuator = Actuator(plant, controller, "reversals" in metrics)
+        def varying(count: int) -> list[Number]:
+            return graph.inputs(count, varies=True)
+
         sizes = {name: graph.input(varies=True) for name in plant.hardware.sizes}
-        hardware = plant.hardware.sized(sizes)
-        # Unless it makes up for a dead zone itself, a controller at rest gives the command that does.
-        given = beginning.input if controller.dead_zone is not None else hardware.holding(beginning.input)
-        known = beginning._replace(measurement=hardware.sense(beginning.measurement), input=given)
-        own = first_state(controller, known)
-        first = {f"controller {name}": value for name, value in own.items()}
-        first |= actuator.first(beginning.input, sizes) | dict.fromkeys(metrics, 0.0)
-        self.metrics, self.rows = tuple(metrics), list(first)
+        setpoints, readings, (cold, usual) = varying(1 + others), varying(1 + others), varying(2)
+        beginning = Beginning(setpoints, readings, varying(1 + len(further.inputs)), cold, usual, sizes)
+        first = loop.first(beginning)
+        rows = [(group, name) for group, own in first.items() for name in own]
+        self.metrics, self.rows = tuple(metrics), [f"{group} {name}" for group, name in rows]
 
-        old = {row: graph.input(varies=True) for row in self.rows}
-        sample, output = Sample(*graph.inputs(len(Sample._fields), varies=True)), graph.input(varies=True)
-        before = [old[f"controller {name}"] for name in own]
-        after = controller.advance(sample.setpoint, hardware.sized(old).sense(output + sample.noise), *before)
-        new = {f"controller {name}": value for name, value in zip(own, after, strict=True)}
-        new |= actuator.advance(old, new["controller output"])
-        moves = actuator.travel(old, new), actuator.reversed(old, new)
-        new |= score({name: old[name] for name in metrics}, sample, output, *moves)
+        old = {group: dict(zip(own, varying(len(own)), strict=True)) for group, own in first.items()}
+        signals, outputs = (
+            varying(len(Sample._fields) + len(Other._fields) * others),
+            varying(1 + len(further.outputs)),
+        )
+        new, sources = loop.advance(old, signals, outputs)
 
-        starts, values = inlined(graph, list(first.values())), inlined(graph, [new[row] for row in self.rows])
+        starts = inlined(graph, [first[group][name] for group, name in rows])
+        values = inlined(graph, [*(new[group][name] for group, name in rows), *sources])
         values = use_single(values) if single else values
-        fixed, applied = invariants([*starts, *values]), values[self.rows.index("applied")]
+        fixed, values, sources = invariants([*starts, *values]), values[: len(rows)], values[len(rows) :]
         self.parameters = Batch(numbers, fixed)
         self.start = Native(
-            [Port(fixed), Port(writes=starts), Port([*beginning, *sizes.values()], shared=True)], brief=True
+            [Port(fixed), Port(writes=starts), Port(beginning.flat(), shared=True)], brief=True
         )
-        state = Port(list(old.values()), values)
+        state = Port([old[group][name] for group, name in rows], values)
+        routes = Port(writes=[sources[route.source] for route in plant.model.routes], scattered=True)
         self.sample = Native(
-            [Port(fixed), state, Port(sample, shared=True), Port([output]), Port(writes=[applied])]
+            [Port(fixed), state, Port(signals, shared=True), Port(outputs, scattered=True), routes]
         )
 
     @classmethod
-    def around(cls, controller: Controller, plant: Plant) -> tuple["LoopProgram", np.ndarray]:
+    def around(cls, controller: AnyController, plant: Plant) -> tuple["LoopProgram", np.ndarray]:
         """The program of one controller, and its numbers. Others of the same form reuse the machine code."""
         check_sample_time(controller, plant)
         return _around(_Identity(controller), plant)
@@ -100,7 +82,7 @@ class LoopProgram:
 class _Identity:
     """A controller as a key. Its fields need not be hashable."""
 
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, controller: AnyController) -> None:
         self.controller = controller
 
     def __hash__(self) -> int:
@@ -116,27 +98,14 @@ def _around(key: _Identity, plant: Plant) -> tuple[LoopProgram, np.ndarray]:
     numbers: list[float] = []
     map_floats(lambda value: numbers.append(value) or value, key.controller)  # type: ignore[func-returns-value]
 
-    def build(symbols: Sequence[Number]) -> Controller:
+    def build(symbols: Sequence[Number]) -> AnyController:
         supply = iter(symbols)
         return map_floats(lambda _: next(supply), key.controller)
 
     return LoopProgram(build, len(numbers), plant), np.array([numbers])
 
 
-def first_state(controller: Controller, beginning: Beginning) -> dict[str, Number]:
-    """The controller's numbers as it is switched on, or as it rests holding the plant."""
-    setpoint, measurement, u, is_cold, usual = beginning
-    assumed = np.where(is_cold > 0, controller.cold_output(measurement), u)
-    cold = controller.start(controller.at_rest(0.0, assumed)._replace(phase=COLD), setpoint, measurement)
-    if isinstance(controller, Block):
-        usual = 0.0  # a block knows nothing of the plant, so its start-up belongs in cold scenarios alone
-    elif not controller.steady_outputs:
-        return cold.numbers()
-    holding, is_cold = controller.at_rest(measurement, u).numbers(), is_cold + usual
-    return {name: np.where(is_cold > 0, value, holding[name]) for name, value in cold.numbers().items()}
-
-
-def check_sample_time(controller: Controller, plant: Plant) -> None:
+def check_sample_time(controller: AnyController, plant: Plant) -> None:
     """Refuse a controller that was made for another sample time."""
     if not math.isclose(controller.dt, plant.dt, rel_tol=1e-6):
         raise InputError(

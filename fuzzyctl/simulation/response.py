@@ -13,7 +13,7 @@ import numpy as np
 from fuzzyctl.checks import check_number, check_positive
 from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.files import csv_text
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.scoring import readable
 from fuzzyctl.simulation.simulator import Simulator
@@ -37,29 +37,33 @@ class Response:
     metrics
         "cost", "itae", "iae", "ise", "travel", "reversals", "overshoot" (%), "settling_time" (infinite if
         a step does not settle) and "steady_error".
+    further
+        The other outputs, inputs and disturbances of a plant that has several, by name.
     """
 
     plant: Plant
-    controller: Controller = field(repr=False)
+    controller: AnyController = field(repr=False)
     scenario: Scenario = field(repr=False)
     time: np.ndarray = field(repr=False)
     setpoint: np.ndarray = field(repr=False)
     output: np.ndarray = field(repr=False)
     input: np.ndarray = field(repr=False)
     metrics: dict[str, float]
+    further: dict[str, np.ndarray] = field(default_factory=dict, repr=False)
 
     def to_csv(self) -> str:
-        """The four signals as CSV, with units in the header."""
+        """The signals as CSV, with units in the header."""
         p, text = self.plant, io.StringIO()
-        names = ("time", "setpoint", p.output_name, p.input_name)
-        units = (p.time_unit, p.output_unit, p.output_unit, p.input_unit)
+        names = ("time", "setpoint", p.output_name, p.input_name, *self.further)
+        units = (p.time_unit, p.output_unit, p.output_unit, p.input_unit, *[""] * len(self.further))
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(csv_text(f"{n} ({u})" if u else n) for n, u in zip(names, units, strict=True))
-        writer.writerows(np.column_stack([self.time, self.setpoint, self.output, self.input]).tolist())
+        columns = [self.time, self.setpoint, self.output, self.input, *self.further.values()]
+        writer.writerows(np.column_stack(columns).tolist())
         return text.getvalue()
 
 
-def respond(plant: Plant, controller: Controller, scenario: Scenario, traced: Any = None) -> Response:
+def respond(plant: Plant, controller: AnyController, scenario: Scenario, traced: Any = None) -> Response:
     """Run one scenario. `traced` is as for `Simulator.trial`."""
     simulator = Simulator(plant, [scenario], threads=1)
     trial = simulator.trial(controller, traced)
@@ -72,7 +76,10 @@ def respond(plant: Plant, controller: Controller, scenario: Scenario, traced: An
         trial.output[0],
         trial.input[0],
     )
-    return Response(plant, controller, scenario, *signals, {n: float(m[0]) for n, m in metrics.items()})
+    further = {name: values[0] for name, values in trial.further.items()}
+    return Response(
+        plant, controller, scenario, *signals, {n: float(m[0]) for n, m in metrics.items()}, further
+    )
 
 
 def script(

@@ -48,8 +48,16 @@ class Sample(NamedTuple):
     closing: Number  # weights of the mean over the last twentieth
 
 
+class Other(NamedTuple):
+    """What follows a `Sample` for each further output, and then for each disturbance."""
+
+    value: Number  # the output's setpoint, or the disturbance
+    noise: Number
+    target: Number  # the value a sample ago
+
+
 def samples(plant: Plant, scenarios: Sequence[Scenario], prepared: Prepared) -> np.ndarray:
-    """Every `Sample` of every scenario, as [scenario, sample, field]."""
+    """Every `Sample` of every scenario with its `Other` signals, as [scenario, sample, field]."""
     count, length = prepared.setpoint.shape
     table = np.zeros((count, length + 1, len(Sample._fields)))
     column = Sample(*table.transpose(2, 0, 1))
@@ -64,7 +72,11 @@ def samples(plant: Plant, scenarios: Sequence[Scenario], prepared: Prepared) -> 
             column.clock[s] = plant.response_time
         if scenario.events != ():
             _mark_steps(plant, scenario, prepared.y0[s], Sample(*table[s].T))
-    return table
+    others: list[np.ndarray] = []
+    for value, noise in prepared.further.reshape(count, -1, 2, length).transpose(1, 2, 0, 3):
+        now, before = [*range(length), length - 1], [0, *range(length)]
+        others += Other(value[:, now], noise[:, now], value[:, before])
+    return np.dstack([table, *others]) if others else table
 
 
 def _mark_steps(plant: Plant, scenario: Scenario, first_output: float, column: Sample) -> None:
@@ -88,16 +100,19 @@ def _mark_steps(plant: Plant, scenario: Scenario, first_output: float, column: S
 
 
 def score(
-    old: Mapping[str, Number], sample: Sample, output: Number, moved: Number, turned: Number
+    old: Mapping[str, Number], sample: Sample, errors: Sequence[Number], travel: Number, turned: Number
 ) -> dict[str, Number]:
-    """The metrics in `old` after one more sample, given the true output, and the input's move and turn."""
-    error = sample.target - output
-    area, share = abs(error) * sample.duration, error * sample.per_step
+    """The metrics in `old` after one more sample, given the true errors and the inputs' travel and turns.
+
+    The integrals add up all errors. The other metrics are those of the first.
+    """
+    error, areas = errors[0], [abs(each) * sample.duration for each in errors]
+    area, share = sum(areas), error * sample.per_step
     added = {
         "itae": area * sample.clock,
         "iae": area,
-        "ise": area * abs(error),
-        "travel": abs(moved) * sample.live,
+        "ise": sum(own * abs(each) for own, each in zip(areas, errors, strict=True)),
+        "travel": travel * sample.live,
         "reversals": turned * sample.live,
         "steady_error": error * sample.closing,
     }

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation import kernel, scoring
-from fuzzyctl.simulation.program import Beginning, LoopProgram
+from fuzzyctl.simulation.closed_loop import Beginning
+from fuzzyctl.simulation.program import LoopProgram
 from fuzzyctl.simulation.threads import run_all
 from optimizers.executors import worker_count
 from plants import Plant, Scenario
@@ -25,11 +26,13 @@ class Trial(NamedTuple):
     """One controller on every scenario: its metrics [scenario], and what was recorded [scenario, sample].
 
     The true `output` and the `input` run from the start to the end of the last sample, both included.
+    `further` holds a plant's other outputs, inputs and disturbances, by name.
     """
 
     metrics: dict[str, np.ndarray]
     output: np.ndarray
     input: np.ndarray
+    further: dict[str, np.ndarray]
 
 
 class Simulator:
@@ -41,12 +44,18 @@ class Simulator:
         self.signals = scoring.samples(plant, self.scenarios, p)
         cold, usual = np.array([(each.cold, each.start is None) for each in self.scenarios], float).T
         nominal = plant.hardware.sizes
-        sizes = [[each.parameters.get(name, nominal[name]) for each in self.scenarios] for name in nominal]
-        known = Beginning(p.setpoint[:, 0], p.y0 + p.noise[:, 0], p.u0, cold, usual)
-        beginning = np.column_stack([*known, *sizes])
-        self._arrays = kernel.Scenarios(
-            beginning, self.signals, p.constants, p.x0, p.y0, p.u0, p.delay, p.load
+        sizes = {
+            n: np.array([each.parameters.get(n, nominal[n]) for each in self.scenarios]) for n in nominal
+        }
+        inputs = 1 + len(plant.model.further.inputs)
+        values, noises = p.further.reshape(len(cold), -1, 2, p.load.shape[1])[..., 0].transpose(2, 1, 0)
+        readings = np.vstack([p.outputs.T, p.sources.T[inputs:]]) + np.vstack([p.noise[:, 0], *noises])
+        #: How each scenario begins.
+        self.beginning = Beginning(
+            [p.setpoint[:, 0], *values], list(readings), list(p.sources.T[:inputs]), cold, usual, sizes
         )
+        starts = np.column_stack(self.beginning.flat()), self.signals, p.constants, p.x0, p.outputs
+        self._arrays = kernel.Scenarios(*starts, p.route_u0, p.route_delay, p.load)
         self.threads = (threads or worker_count()) if self.prepared.compiled else 1
         #: The time spent in the compiled loop so far.
         self.kernel_seconds = 0.0
@@ -54,7 +63,7 @@ class Simulator:
     @property
     def setpoints(self) -> np.ndarray:
         """As [scenario, sample], on the time axis of a `Trial`."""
-        return scoring.Sample(*self.signals.transpose(2, 0, 1)).setpoint
+        return self.signals[..., scoring.Sample._fields.index("setpoint")]
 
     @property
     def steps(self) -> int:
@@ -70,11 +79,19 @@ class Simulator:
         """
         return self._run(program, candidates, _NO_RECORD, beside)
 
-    def trial(self, controller: Controller, traced: tuple[LoopProgram, np.ndarray] | None = None) -> Trial:
+    def trial(self, controller: AnyController, traced: tuple[LoopProgram, np.ndarray] | None = None) -> Trial:
         """Run one controller, and keep its trajectories. `traced` is its `LoopProgram.around`, if kept."""
-        record = np.empty((len(self.scenarios), 2, self.signals.shape[1]))
+        further, routes, outputs = (
+            self.plant.model.further,
+            self.plant.model.routes,
+            self.prepared.outputs.shape[1],
+        )
+        record = np.empty((len(self.scenarios), outputs + len(routes), self.signals.shape[1]))
         metrics = self._run(*(traced or LoopProgram.around(controller, self.plant)), record, ())
-        return Trial({name: m[:, 0] for name, m in metrics.items()}, record[:, 0], record[:, 1])
+        sources = {route.source: record[:, outputs + n] for n, route in enumerate(routes)}
+        others = {name: record[:, n] for n, name in enumerate(further.outputs, 1)}
+        others |= {name: sources[n] for n, name in enumerate([*further.inputs, *further.disturbances], 1)}
+        return Trial({name: m[:, 0] for name, m in metrics.items()}, record[:, 0], sources[0], others)
 
     def _run(
         self,
@@ -103,5 +120,5 @@ class Simulator:
         run_all([*beside, *jobs], self.threads)
         self.kernel_seconds += time.perf_counter() - began
         p.check()
-        rows = {name: state[:, :, program.rows.index(name)] for name in program.metrics}
+        rows = {name: state[:, :, program.rows.index(f"metrics {name}")] for name in program.metrics}
         return {name: row.reshape(scenarios, -1)[:, :count] for name, row in rows.items()}

@@ -1,6 +1,7 @@
 """A plant's program as an LLVM function that moves many copies of it one sample on."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from plants.compiler import Graph, Symbol, steps
 from plants.compiler.routine import ACTUATOR, Program
@@ -17,8 +18,13 @@ def assemble(program: Program) -> str:
     graph = Graph(most_nodes=_MOST_NODES)
     x = [graph.input(("%x", row), varies=True) for row in range(program.states)]
     gain, bias, *constants = (graph.input(("%constants", i)) for i in range(ACTUATOR + program.constants))
-    u_old, u_new = (gain * graph.input((name, 0), varies=True) + bias for name in ("%old", "%new"))
-    arguments = (x, u_old, u_new, constants, graph.input(("%load", None)))
+
+    def given(array: str) -> Any:
+        rows = [(graph.input((array, row), varies=True), n) for row, n in enumerate(program.sources or [0])]
+        values = [value if source else gain * value + bias for value, source in rows]
+        return values if program.sources else values[0]
+
+    arguments = (x, given("%old"), given("%new"), constants, graph.input(("%load", None)))
     writer = _Writer()
     for stage, repeats in zip(program.stages, constants, strict=False):
         writer.sweep([graph.symbol(value) for value in stage(*arguments)], "%x", repeats)

@@ -67,6 +67,7 @@ class Grid:
     """`function(numbers, point)` for many candidates' `count` numbers, each at the same fixed points.
 
     It is traced once. Here the lanes are points, and what depends on the numbers alone is shared among them.
+    A point may end in so many `extra` numbers, which are given with each call and for each candidate.
     """
 
     def __init__(
@@ -74,26 +75,38 @@ class Grid:
         function: Callable[[Sequence[Number], Sequence[Number]], Sequence[Number]],
         count: int,
         points: np.ndarray,
+        extra: int = 0,
     ) -> None:
         graph = Graph()
         numbers, point = graph.inputs(count), graph.inputs(points.shape[1], varies=True)
-        results = inlined(graph, function(numbers, point))
+        more = graph.inputs(extra, varies=True)
+        results = inlined(graph, function(numbers, [*point, *more]))
         fixed = invariants(results)
         self._fixed, self._points = Batch(numbers, fixed), to_blocks(points)
         self._shape = len(results), len(points)
-        ports = [Port(fixed, shared=True), Port(point), Port(writes=results)]
+        ports = [Port(fixed, shared=True), Port(point), Port(more), Port(writes=results)]
         self._native = Native(ports, brief=len(points) < 100)
 
-    def __call__(self, candidates: np.ndarray, wanted: slice | np.ndarray = slice(None)) -> np.ndarray:
-        """The results as [result, candidate, point], for the `wanted` blocks of eight points."""
+    def __call__(
+        self,
+        candidates: np.ndarray,
+        wanted: slice | np.ndarray = slice(None),
+        extra: np.ndarray | None = None,
+    ) -> np.ndarray:
+        """The results for the `wanted` blocks of points. They and `extra` are [row, candidate, point]."""
         chosen = np.ascontiguousarray(self._points[wanted])
         (results, points), blocks = self._shape, len(chosen)
         fixed = np.ascontiguousarray(self._fixed(candidates))
         found = aligned(len(candidates), blocks, results, LANES)
-        source, grid, target = fixed.ctypes.data, chosen.ctypes.data, found.ctypes.data
+        more = found if extra is None else np.array([to_blocks(each.T) for each in extra.swapaxes(0, 1)])
+        grid, starts = chosen.ctypes.data, [array.ctypes.data for array in (fixed, more, found)]
         for index in range(len(candidates)):
             self._native(
-                source + index * fixed.strides[0], grid, target + index * found.strides[0], blocks=blocks
+                starts[0] + index * fixed.strides[0],
+                grid,
+                starts[1] + index * more.strides[0],
+                starts[2] + index * found.strides[0],
+                blocks=blocks,
             )
         return found.transpose(2, 0, 1, 3).reshape(results, len(candidates), -1)[..., :points]
 

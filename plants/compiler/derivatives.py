@@ -1,21 +1,16 @@
-"""Derivatives of traced code by the chain rule, and determinants of sparse matrices made of them."""
+"""Derivatives of traced code by the chain rule."""
 
-import itertools
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from plants.compiler import Graph, Number, Symbol, Untraceable, graph_of, is_traced, steps
+from plants.compiler import Graph, Number, Symbol, graph_of, is_traced, steps
 from plants.compiler.graph import evaluate
 from plants.compiler.symbols import COMPARISONS
 
-#: Coefficients by power.
-Polynomial = dict[int, Number]
-
-_MOST_TERMS = 20_000
 _STEP = 1e-6  # of a central difference, relative to the operand's size
 #: From the operands' values, the derivative by each operand.
 _RULES: dict[str, Callable[..., Sequence[Number]]] = {
@@ -83,6 +78,21 @@ def jacobian(function: Callable[..., Sequence[Number]], point: Sequence[Number])
     return rows
 
 
+def nonlinear_steps(results: Sequence[Symbol], arguments: Collection[Symbol]) -> set[Symbol]:
+    """The steps by which the results are not linear in these arguments."""
+    moving, found = set(arguments), set()
+    for node in steps(results):
+        moves = [operand in moving for operand in node.operands]
+        infinite = any(x.operation == "constant" and np.isinf(x.label) for x in node.operands)
+        if not any(moves) or (node.operation in COMPARISONS and infinite):
+            continue
+        moving.add(node)
+        scaled = {"multiply": not all(moves), "divide": not moves[-1], "where": not moves[0]}
+        if not scaled.get(node.operation, node.operation in ("add", "subtract", "negative")):
+            found.add(node)
+    return found
+
+
 def _value(node: Symbol, operands: list[Number]) -> Number:
     """At rest many terms vanish. Seeing that they do spares the slopes of whatever they multiply."""
     cancels = node.operation == "subtract" and operands[0] is operands[1]
@@ -100,25 +110,3 @@ def _partials(node: Symbol, operands: list[Number]) -> Sequence[Number]:
         above, below = (evaluate(node, [*operands[:n], x + way, *operands[n + 1 :]]) for way in (h, -h))
         partials.append((above - below) / (2 * h))
     return partials
-
-
-def determinant(rows: Sequence[Mapping[int, Polynomial]]) -> Polynomial:
-    """Laplace's expansion of a matrix of polynomials, whose rows hold their nonzero entries by column.
-
-    It never divides, so it can be traced. It is quick if the sparsest rows come first.
-    """
-    last_row = {column: index for index, row in enumerate(rows) for column in row}
-    minors: dict[frozenset[int], Polynomial] = {frozenset(): {0: 1.0}}
-    for index, row in enumerate(rows):
-        due = {column for column, last in last_row.items() if last <= index}
-        grown: dict[frozenset[int], Polynomial] = defaultdict(lambda: defaultdict(float))
-        for used, minor in minors.items():
-            for column, entry in row.items():
-                if column not in used and due <= used | {column}:
-                    sign, total = (-1) ** sum(other > column for other in used), grown[used | {column}]
-                    for (m, a), (n, b) in itertools.product(minor.items(), entry.items()):
-                        total[m + n] = total[m + n] + sign * a * b
-        if len(grown) > _MOST_TERMS:
-            raise Untraceable("the law couples too many states to be linearised. Give it a sparser form.")
-        minors = grown
-    return next(iter(minors.values()), {})

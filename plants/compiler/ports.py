@@ -14,12 +14,14 @@ _SINGLE = Vector("float", LANES, exp_range=(-40, 40), exp_degree=5)
 class Port(NamedTuple):
     """An array argument: the symbols that its rows hold on entry, and the values they hold on return.
 
-    A `shared` port is a plain vector, of which every candidate reads the same numbers.
+    A `shared` port is a plain vector, of which every candidate reads the same numbers. A `scattered`
+    one is a table that holds the address of each row, in which the blocks follow one another.
     """
 
     reads: Sequence[Symbol] = ()
     writes: Sequence[Symbol] = ()
     shared: bool = False
+    scattered: bool = False
 
 
 def _kind(node: Symbol) -> Vector:
@@ -37,11 +39,21 @@ class Writer(Instructions):
         self.ports = ports
         self.constants: list[float] = []
         self.names: dict[Symbol, str] = {}
+        self.bases: dict[tuple[str, int], str] = {}
         self.sources = {s: (p, row) for p, port in enumerate(ports) for row, s in enumerate(port.reads)}
-        self.bases = []
-        for index, port in enumerate(ports):
-            offset = self.emit(f"mul i64 %block, {max(len(port.reads), len(port.writes)) * LANES}")
-            self.bases.append(self.emit(f"getelementptr double, double* %port{index}, i64 {offset}"))
+
+    def row(self, index: int, row: int, kind: Vector) -> str:
+        """Where a port has this row of the present block."""
+        port, array = self.ports[index], f"%port{index}"
+        if port.scattered:
+            address = self.emit(f"bitcast double {self.element(array, row)} to i64")
+            array, row, rows = self.emit(f"inttoptr i64 {address} to double*"), 0, 1
+        else:
+            rows = max(len(port.reads), len(port.writes))
+        if (array, rows) not in self.bases:
+            offset = self.emit(f"mul i64 %block, {rows * LANES}")
+            self.bases[array, rows] = self.emit(f"getelementptr double, double* {array}, i64 {offset}")
+        return self.place(self.bases[array, rows], row * LANES, kind)
 
     def module(self, brief: bool) -> str:
         """The text of the module. With `brief`, LLVM is told not to optimise it."""
@@ -52,7 +64,7 @@ class Writer(Instructions):
         # Everything is read before anything is written, since a port may be both.
         values = [self.number(symbol) for *_, symbol in written]
         for (port, row, symbol), value in zip(written, values, strict=True):
-            place = self.place(self.bases[port], row * LANES, _kind(symbol))
+            place = self.row(port, row, _kind(symbol))
             self.block.append(f"store {_kind(symbol)} {value}, {place}")
         arguments = "".join(f"double* %port{index}, " for index in range(len(self.ports)))
         attributes = f"{ATTRIBUTES} noinline optnone" if brief else ATTRIBUTES
@@ -78,7 +90,7 @@ class Writer(Instructions):
             port, row = self.sources[node]
             if self.ports[port].shared:
                 return self.spread(self.element(f"%port{port}", row), _DOUBLE)
-            return self.emit(f"load {_kind(node)}, {self.place(self.bases[port], row * LANES, _kind(node))}")
+            return self.emit(f"load {_kind(node)}, {self.row(port, row, _kind(node))}")
         if node.label in (0, 1):
             return _DOUBLE.literal(node.label)
         self.constants.append(node.label)

@@ -23,13 +23,15 @@ Formula = Callable[[Sequence[Any], Any, Any, Sequence[Any], Any], Sequence[Any]]
 class Program:
     """One sample of a plant: each stage maps the state to a new one, then `output` is read.
 
-    Stage i is repeated ``constants[i]`` times.
+    Stage i is repeated ``constants[i]`` times. With `sources`, u_old and u_new are lists that hold each of
+    those sources, and the actuator's gain and bias act on source 0.
     """
 
     states: int
     constants: int
     stages: tuple[Formula, ...]
     output: Formula
+    sources: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +53,11 @@ class Routine:
             self.failures.clear()
             raise caught[0]
 
-    def time_step(self, state: np.ndarray, u: float, constants: np.ndarray) -> float:
-        """Seconds for one lane and one sample, from a short trial."""
+    def time_step(self, state: np.ndarray, u: float, constants: np.ndarray, rows: int = 1) -> float:
+        """Seconds for one lane and one sample, from a short trial with room for `rows` signals."""
         lanes = 4096 if self.compiled else 2 * LANES
-        x, inputs, y = np.repeat(state[:, None], lanes, axis=1), np.full(lanes, u), np.empty(lanes)
+        x, inputs = np.repeat(state[:, None], lanes, axis=1), np.full((rows, lanes), u)
+        y = np.empty((rows, lanes))
         inputs += np.arange(lanes) * np.spacing(u)  # the slow path computes equal lanes only once
         pointers = [array.ctypes.data for array in (x, inputs, inputs, y, constants)]
         began = time.perf_counter()

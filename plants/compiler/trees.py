@@ -1,4 +1,4 @@
-"""Changing every float inside nested frozen dataclasses and tuples."""
+"""Changing every float inside nested frozen dataclasses, tuples and dictionaries."""
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
@@ -21,6 +21,8 @@ def map_floats(function: Callable[[float], Number], tree: Any) -> Any:
         return function(float(tree))
     if isinstance(tree, tuple):
         return tuple(map_floats(function, item) for item in tree)
+    if isinstance(tree, dict):
+        return {key: map_floats(function, item) for key, item in tree.items()}
     if is_dataclass(tree) and not isinstance(tree, type | Symbol):
         kept = (*_KEPT, *getattr(tree, "fixed_fields", ()))
         names = [field.name for field in fields(tree) if field.name not in kept]

@@ -16,6 +16,7 @@ from plants.errors import PlantError
 # As shares of the horizon: when the second setpoint comes, and when the load does.
 _SECOND_STEP = (130 / 450, 170 / 450)
 _LOAD_STEP = (290 / 450, 330 / 450)
+_FURTHER_STEP = (200 / 450, 260 / 450)  # of each further setpoint and disturbance
 _RESERVE = 0.02  # share of the input range that a steady state leaves free at each end
 _CAUTION = 1.25
 _SHARES = np.linspace(1, 0, 11)
@@ -45,6 +46,8 @@ def draw(plant: Settings, count: int, seed: int | Sequence[int]) -> list[Scenari
     values = {
         name: spread(*ranges[name]) for name in (*plant.parameters, *plant.hardware.sizes) if name in ranges
     }
+    levels = {name: spread(*each.range) for name, each in plant.model.further.scripted.items() if each.range}
+    moved_at = {name: np.rint(plant.samples * spread(*_FURTHER_STEP)) for name in levels}
     scenarios = (
         Scenario(
             plant.samples,
@@ -54,6 +57,7 @@ def draw(plant: Settings, count: int, seed: int | Sequence[int]) -> list[Scenari
             delay=delays[i],
             noise=plant.noise,
             noise_seed=int(noise_seeds[i]),
+            further={name: ((int(moved_at[name][i]), levels[name][i]),) for name in levels},
         )
         for i in range(count)
     )

@@ -16,14 +16,16 @@ from plants.core.sampled import Sampled
 from plants.core.scenario import Array, Scenario
 from plants.core.settings import Settings
 from plants.errors import PlantError
+from plants.models.base import Route
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Plant(Settings):
-    """A process with one input and one output, and how to judge a controller for it.
+    """A process, and how to judge a controller for it.
 
-    Make one with `from_control`, `from_function` or `load`. They take any attribute below as a
-    keyword, and derive those that are not given.
+    Make one with `from_control`, `from_function`, `from_paths` or `load`. They take any attribute below as a
+    keyword, and derive those that are not given. The attributes describe the first input and output, and
+    `model.further` holds any other signals.
 
     Attributes
     ----------
@@ -116,12 +118,23 @@ class Plant(Settings):
 
     def linearize(self, output: float | None = None, scenario: Scenario | None = None) -> Sampled:
         """The sampled linear model about a steady output, by default the operating point."""
+        routes = self.linear_routes(output, scenario)
+        return Sampled.parallel([model for route, model in routes if route.source == route.output == 0])
+
+    def linear_routes(
+        self, output: float | None = None, scenario: Scenario | None = None
+    ) -> list[tuple[Route, Sampled]]:
+        """The same for each route of the model, where `linearize` gives the first input and output."""
         scenario = scenario or Scenario(1)
         level = self.operating_point if output is None else checks.number("output", output)
         x, u = simulation.steady(self, level, scenario)
-        a, b, c, d = self.model.jacobians(x, u, simulation.parameters_of(self, scenario))
-        delay = simulation.delay_of(self, scenario)
-        return Sampled.of((a, scenario.gain * b, c, scenario.gain * d), self.dt, delay, self.model.period)
+        jacobians = self.model.route_jacobians(x, u, simulation.parameters_of(self, scenario))
+        found = []
+        for route, (a, b, c, d) in zip(self.model.routes, jacobians, strict=True):
+            gain, delay = 1.0 if route.source else scenario.gain, simulation.delay_of(self, scenario)
+            model = Sampled.of((a, gain * b, c, gain * d), self.dt, delay + route.delay, self.model.period)
+            found.append((route, model))
+        return found
 
     def prepare(self, scenarios: Sequence[Scenario]) -> Prepared:
         """Compile the model and lay out scenarios of equal length for a closed-loop kernel."""

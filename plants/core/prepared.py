@@ -1,10 +1,9 @@
 """A batch of scenarios laid out for a compiled loop."""
 
-import ctypes
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from plants.compiler.routine import Routine
 from plants.compiler.vectors import LANES
@@ -22,7 +21,8 @@ class Prepared:
 
     It moves `lanes` copies of the plant (a multiple of 8) one sample on. `x` is [states, lanes],
     `u_new` is u[k - delay], `u_old` is u[k - delay - 1], which acts during the fractional part of
-    the dead time, and `y` receives the output at the end of the sample.
+    the dead time, and `y` receives the output at the end of the sample. For a plant with several signals,
+    `u_old` and `u_new` have a row for each of the model's routes, and `y` has one for each output.
 
     Attributes
     ----------
@@ -38,6 +38,12 @@ class Prepared:
         Time since the last event, at the end of each sample.
     weight : [S]
         Weight of each scenario.
+    route_delay, route_u0 : [S, routes]
+        Each route's whole samples of dead time, and its source before the start.
+    sources, outputs : [S, sources], [S, outputs]
+        Every input and disturbance before the start, and every output at the start.
+    further : [S, signals, 2, N]
+        For each further output and then each disturbance: its setpoint or its value, and its noise.
     """
 
     routine: Routine
@@ -51,6 +57,12 @@ class Prepared:
     noise: Array
     clock: Array
     weight: Array
+    _: KW_ONLY
+    route_delay: NDArray[np.int64] = field(default_factory=lambda: np.zeros((0, 1), np.int64))
+    route_u0: Array = field(default_factory=lambda: np.zeros((0, 1)))
+    sources: Array = field(default_factory=lambda: np.zeros((0, 1)))
+    outputs: Array = field(default_factory=lambda: np.zeros((0, 1)))
+    further: Array = field(default_factory=lambda: np.zeros(0))
 
     @property
     def address(self) -> int:
@@ -65,22 +77,26 @@ class Prepared:
     @property
     def seconds_per_step(self) -> float:
         """Measured time to move one copy of the plant one sample on."""
-        return self.routine.time_step(self.x0[0], self.u0[0], self.constants[0])
+        return self.routine.time_step(self.x0[0], self.u0[0], self.constants[0], self._rows)
+
+    @property
+    def _rows(self) -> int:
+        return max(self.route_u0.shape[1], self.outputs.shape[1])
 
     def check(self) -> None:
         """Raise as `PlantError` whatever the user's function raised since the last check."""
         self.routine.check()
 
     def advance(
-        self, x: Array, u_old: float, u_new: float, load: float = 0.0, scenario: int = 0
+        self, x: Array, u_old: ArrayLike, u_new: ArrayLike, load: float = 0.0, scenario: int = 0
     ) -> tuple[Array, float]:
-        """The next state and output of one copy of the plant, computed by the C function."""
+        """The next state and first output of one copy of the plant, given the input of each route."""
         lanes = LANES if self.compiled else 1
-        block = np.empty((len(x) + 3, lanes))
-        block[:3] = [[u_old], [u_new], [0.0]]
-        block[3:] = np.asarray(x)[:, None]
-        first, row = block.ctypes.data, lanes * ctypes.sizeof(ctypes.c_double)
-        constants = self.constants[scenario].ctypes.data
-        self.routine.call(first + 3 * row, first, first + row, first + 2 * row, constants, load, lanes)
+        state, (old, new, y) = np.empty((len(x), lanes)), np.zeros((3, self._rows, lanes))
+        state[:] = np.reshape(x, (-1, 1))
+        routes = slice(self.route_u0.shape[1])
+        old[routes], new[routes] = np.reshape(u_old, (-1, 1)), np.reshape(u_new, (-1, 1))
+        arrays = state, old, new, y, self.constants[scenario]
+        self.routine.call(*(array.ctypes.data for array in arrays), load, lanes)
         self.check()
-        return block[3:, 0].copy(), float(block[2, 0])
+        return state[:, 0].copy(), float(y[0, 0])

@@ -1,7 +1,8 @@
 """A plant linearised and sampled, as the controller sees it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,17 @@ class Sampled:
             a = np.block([[a, old[:, None]], [np.zeros((1, len(b) + 1))]])
             new, c = np.append(new, 1.0), np.append(c, d)
         return cls(a, new, c, whole, dt)
+
+    @classmethod
+    def parallel(cls, models: Sequence["Sampled"]) -> "Sampled":
+        """The sum of models that share their input. Dead time beyond the shortest becomes states."""
+        if len(models) == 1:
+            return models[0]
+        least = min(model.delay_samples for model in models)
+        total: Any = sum(
+            replace(model, delay_samples=model.delay_samples - least).to_control() for model in models
+        )
+        return cls(total.A, total.B[:, 0], total.C[0], least, models[0].dt)
 
     def frequency_response(self, omega: ArrayLike) -> NDArray[np.complex128]:
         """The complex gain at each frequency, in radians per time unit."""

@@ -64,6 +64,9 @@ class Scenario:
         and with a `start`, it has been holding the plant there.
     situation : str
         The kind of experiment that it is, such as "ramps". See `Duty`.
+    further : mapping
+        For a plant with several signals: the changes of its disturbances and of its other setpoints, by
+        name. Before the first, each is at rest.
 
     Examples
     --------
@@ -85,12 +88,14 @@ class Scenario:
     timed: bool = True
     cold: bool = False
     situation: str = "steps"
+    further: Mapping[str, Changes] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         checked = {
             "samples": checks.count("samples", self.samples),
             "setpoints": _changes("setpoints", self.setpoints),
             "loads": _changes("loads", self.loads),
+            "further": {name: _changes(name, each) for name, each in self.further.items()},
             "parameters": {name: checks.number(name, value) for name, value in self.parameters.items()},
             "delay": None if self.delay is None else checks.not_negative("delay", self.delay),
             "gain": checks.positive("gain", self.gain),
@@ -118,6 +123,13 @@ class Scenario:
         since = _held(tuple((start, start) for start in self._starts()), 0, self.samples)
         return setpoint, load, noise, (np.arange(1, self.samples + 1) - since) * dt
 
+    def further_signal(self, name: str, first: float, noise: float) -> tuple[Array, Array]:
+        """A further signal's value at each sample, and its sensor's noise, which has a seed of its own."""
+        rng = np.random.default_rng([self.noise_seed, *name.encode()])
+        return _held(self.further.get(name, ()), first, self.samples), noise * rng.standard_normal(
+            self.samples
+        )
+
     def scored(self, first_output: float) -> list[Event]:
         """The events, which between them cover every sample.
 
@@ -138,7 +150,8 @@ class Scenario:
         ]
 
     def _starts(self) -> list[int]:
-        found = [*_movements(self.setpoints), *_movements(self.loads)] if self.events is None else self.events
+        moved = [k for each in (self.setpoints, self.loads, *self.further.values()) for k in _movements(each)]
+        found = moved if self.events is None else self.events
         return sorted({0, *(sample for sample in found if sample < self.samples)})
 
 

@@ -105,7 +105,7 @@ def prepare(plant: Settings, scenarios: Sequence[Scenario]) -> Prepared:
             f"{len(scenarios):,} scenarios of {scenarios[0].samples:,} samples are over the limit of "
             f"{MOST_VALUES:,} samples in all. Use fewer or shorter ones."
         )
-    rows = []
+    rows, several = [], []
     for scenario in scenarios:
         parameters = parameters_of(plant, scenario)
         if scenario.start is None and plant.initial_state is not None:
@@ -121,21 +121,51 @@ def prepare(plant: Settings, scenarios: Sequence[Scenario]) -> Prepared:
         rows.append(
             (constants, x0, y0, u0, np.int64(whole), *scenario.signals(y0, plant.dt), scenario.weight)
         )
+        several.append(_several(plant, scenario, parameters, u0, y0))
     # A branch of the model that is shut in every scenario need not be computed.
     zeros = [name for name, value in plant.parameters.items() if not value]
     zeros = [name for name in zeros if not any(scenario.parameters.get(name) for scenario in scenarios)]
     columns: list[Any] = [np.array(column) for column in zip(*rows, strict=True)]
-    return Prepared(plant.model.routine(zeros), *columns)
+    named: dict[str, Any] = {name: np.array([each[name] for each in several]) for name in several[0]}
+    return Prepared(plant.model.routine(zeros), *columns, **named)
+
+
+def _several(
+    plant: Settings, scenario: Scenario, parameters: dict[str, float], u0: float, y0: float
+) -> dict[str, Any]:
+    """One scenario's row in those arrays of `Prepared` that hold every signal."""
+    model, further, delay = plant.model, plant.model.further, delay_of(plant, scenario)
+    for name in scenario.further:
+        checks.choice("further setpoint or disturbance", name, further.scripted)
+    sources, outputs = model.further_at_rest(y0, parameters)
+    first = [*outputs, *sources[len(further.inputs) :]]
+    # The other sensors are as much quieter or noisier than usual as the first.
+    loudness = scenario.noise / plant.noise if plant.noise else 1.0
+    signals = zip({**further.outputs, **further.disturbances}.items(), first, strict=True)
+    whole, late = split_delay(delay, plant.dt)
+    return {
+        "route_delay": [whole + split_delay(late + route.delay, plant.dt)[0] for route in model.routes],
+        "route_u0": [[u0, *sources][route.source] for route in model.routes],
+        "sources": [u0, *sources],
+        "outputs": [y0, *outputs],
+        "further": [scenario.further_signal(name, x, loudness * each.noise) for (name, each), x in signals],
+    }
 
 
 def respond(plant: Settings, u: Array, scenario: Scenario) -> Array:
     """The open-loop output at the end of each sample."""
     prepared = prepare(plant, [replace(scenario, samples=len(u))])
     hardware = plant.hardware.sized(scenario.parameters)
-    arriving, memory = [prepared.u0[0]] * (prepared.delay[0] + 1), hardware.at_rest(prepared.u0[0])
-    for command in u:
-        applied, memory = hardware.actuate(memory, command)
-        arriving.append(applied)
+    further, routes, delays = plant.model.further, plant.model.routes, prepared.route_delay[0]
+    sources, memory = np.tile(prepared.sources[0], (len(u), 1)), hardware.at_rest(prepared.u0[0])
+    for k, command in enumerate(u):
+        sources[k, 0], memory = hardware.actuate(memory, command)
+    for n, (values, _) in enumerate(prepared.further[0][len(further.outputs) :]):
+        sources[:, 1 + len(further.inputs) + n] = values
+    before = np.vstack([np.tile(prepared.sources[0], (delays.max() + 1, 1)), sources])
+    arriving = before[
+        np.arange(len(u) + 1)[:, None] + delays.max() - delays, [each.source for each in routes]
+    ]
     x, y = prepared.x0[0], np.empty(len(u))
     for k, load in enumerate(prepared.load[0]):
         x, y[k] = prepared.advance(x, arriving[k], arriving[k + 1], load)
@@ -146,6 +176,8 @@ def to_control(plant: Settings, scenario: Scenario) -> Any:
     """A discrete system whose state is the model's, the output, past inputs and the actuator's memory."""
     import control
 
+    if any(plant.model.further) or plant.model.routes != [(0, 0, 0.0)]:
+        raise PlantError("a plant made of paths has no such system. Use linearize().to_control().")
     prepared = prepare(plant, [replace(scenario, samples=1)])
     hardware = plant.hardware.sized(scenario.parameters)
     n, past = prepared.x0.shape[1], np.full(prepared.delay[0] + 1, prepared.u0[0])

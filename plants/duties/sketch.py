@@ -66,8 +66,13 @@ class Sketch:
         return np.sin(2 * np.pi * turns) * (turns < np.floor(1.9 / period) / 2)
 
     def scenario(self, **fields: Any) -> Scenario:
-        """A scenario on this plant. Unless `fields` say otherwise, it holds `level` and nothing happens."""
-        return replace(self.script, **{"start": self.level, "setpoints": (), "loads": (), **fields})
+        """A scenario on this plant. Unless `fields` say otherwise, it holds `level` and nothing happens.
+
+        Any further setpoints and disturbances move only where loads do.
+        """
+        still = {"start": self.level, "setpoints": (), "loads": ()}
+        further = self.script.further if "loads" in fields else {}
+        return replace(self.script, **{**still, **fields}, further=further)
 
 
 def changes(signal: Array) -> Changes:

@@ -2,16 +2,28 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from plants.compiler.routine import Routine
 from plants.core.scenario import Array
+from plants.core.signals import NO_FURTHER, Further
 
 Parameters = Mapping[str, float]
 
 
+class Route(NamedTuple):
+    """A way by which a source moves an output, with the dead time that it has beyond the plant's.
+
+    The sources are the inputs and then the disturbances. Both they and the outputs are counted from 0.
+    """
+
+    source: int
+    output: int
+    delay: float
+
+
 class Model(ABC):
-    """Dynamics with one input and one output, without dead time.
+    """Dynamics without the plant's dead time. Most methods speak of the first input and the first output.
 
     Attributes
     ----------
@@ -21,11 +33,27 @@ class Model(ABC):
         The sample time of a discrete model.
     table : mapping or None
         The ``[model]`` table of the plant file that it was read from.
+    further : Further
+        Its other signals. A model that has some overrides `routes`, `route_jacobians` and `further_at_rest`.
     """
 
     parameters: Parameters
     period: float | None
     table: Mapping[str, Any] | None = None
+    further: Further = NO_FURTHER
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        """Its routine reads one delayed source for each of these."""
+        return [Route(0, 0, 0.0)]
+
+    def route_jacobians(self, x: Array, u: float, parameters: Parameters) -> list[Any]:
+        """The `jacobians` of each route."""
+        return [self.jacobians(x, u, parameters)]
+
+    def further_at_rest(self, output: float, parameters: Parameters) -> tuple[Any, Any]:
+        """The further sources and the further outputs, while the first output is held here."""
+        return (), ()
 
     @property
     def has_zero_at_origin(self) -> bool:

@@ -118,6 +118,12 @@ class Linear(Model):
 
 @cache
 def _routine(n: int) -> Routine:
+    return link(assemble(program(n)))
+
+
+def program(n: int) -> Program:
+    """One sample of a linear model of this order, from its `constants`."""
+
     def row(i: int, x: Sequence[Any], old: Any, new: Any, constants: Sequence[Any], load: Any) -> Any:
         shift = load - constants[1]
         terms = [
@@ -131,7 +137,7 @@ def _routine(n: int) -> Routine:
     def output(*arguments: Any) -> list[Any]:
         return [row(n, *arguments) + arguments[3][2]]
 
-    return link(assemble(Program(n, 3 + (n + 1) * (n + 2), (step,), output)))
+    return Program(n, 3 + (n + 1) * (n + 2), (step,), output)
 
 
 def state_space(

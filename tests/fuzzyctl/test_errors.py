@@ -16,11 +16,6 @@ MAY_NAME_FLAGS = (
     "fuzzyctl/app/page/rules.py",
     "fuzzyctl/studies/speed/",
 )
-NOT_YET_CONVERTED = (
-    "fuzzyctl/analysis/",
-    "fuzzyctl/blocks/",
-    "fuzzyctl/export/",
-)
 
 
 def library_strings():
@@ -62,9 +57,10 @@ def test_keywords_become_flags(written, shown):
 
 
 def test_the_library_names_no_flag():
-    exempt = MAY_NAME_FLAGS + NOT_YET_CONVERTED
     assert not [
-        (file, text) for file, text in library_strings() if flags_in(text) and not file.startswith(exempt)
+        (file, text)
+        for file, text in library_strings()
+        if flags_in(text) and not file.startswith(MAY_NAME_FLAGS)
     ]
 
 

@@ -17,7 +17,7 @@ from plants.compiler import Number, clip, named
 _USUAL, _ON_AVR, _OF_EIGHT, _FILTERED = 0.16, 0.16384, 0.08, 0.01
 _KICKS = (
     "The derivative kicks as the temperature enters the functional range, as in Marlin 2.1. For a later "
-    'build without that dip, use --target "marlin kicks=false".'
+    "build without that dip, use `target='marlin kicks=false'`."
 )
 
 
@@ -99,7 +99,7 @@ class MarlinPID(Block):
         return [
             self.scale_note("Power 0 to 255"),
             f"These hold for {built} in Configuration.h. If yours differ, name them, as in "
-            '--target "marlin PID_FUNCTIONAL_RANGE=20". For a bed, send M304 in place of M301.',
+            "`target='marlin PID_FUNCTIONAL_RANGE=20'`. For a bed, send M304 in place of M301.",
             *([_KICKS] if self.kicks else []),
             *([self._on_faster_boards()] if self.seconds > _FILTERED else []),
         ]

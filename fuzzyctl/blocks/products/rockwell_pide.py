@@ -115,7 +115,7 @@ class RockwellPIDE(Block):
         """The gains depend on the span."""
         return [
             f"The gains hold for a PV span of {self.PVEUMin:g} to {self.PVEUMax:g} only. If yours differs, "
-            'name it, as in --target "rockwell-pide PVEUMin=0 PVEUMax=250".',
+            "name it, as in `target='rockwell-pide PVEUMin=0 PVEUMax=250'`.",
             "IGain is in 1/min and DGain in min. CVEU is in the plant's unit.",
         ]
 

@@ -56,12 +56,13 @@ class SimulinkPID(Block):
     def start(self, state: State, setpoint: Number, measurement: Number) -> State:
         """From the initial conditions, or from those that give no bump."""
         integral, lagged = self.InitialConditionForIntegrator, self.InitialConditionForFilter
-        u = self.coping.before(state).output
+        u = self.undriven(state).output
         if state.phase != COLD:
-            u = self.coping.demand_for(state.output)
+            u = self.aids.drive.demand_for(state.output)
             integral = u - self.P * (self.b * setpoint - measurement)
             lagged = self.D * (self.c * setpoint - measurement)
-        return self.giving(setpoint, measurement, u, integral, lagged=lagged, **self.coping.memory(u))
+        drive = self.aids.drive.rest({"demand": u})
+        return self.giving(setpoint, measurement, u, integral, lagged=lagged, **drive)
 
     @classmethod
     def wiring(cls, site: Site) -> Settings:

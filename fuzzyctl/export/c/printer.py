@@ -44,7 +44,8 @@ class CPrinter(Printer):
         return digits(value, self.single) + ("f" if self.single else "")
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
-        names = {"min": "smaller", "max": "larger", "float": "(real)", "rules": f"{self.prefix}_rules"}
+        names = {"min": "smaller", "max": "larger", "float": "(real)"}
+        names |= {name: f"{self.prefix}_{name}" for name in self.program.systems}
         suffix = "f" if self.single and function in NATIVE else ""
         return f"{names.get(function, function)}{suffix}({', '.join(arguments)})"
 
@@ -98,10 +99,10 @@ class CPrinter(Printer):
         return "\n".join([*lines, *body, "}"])
 
     def signature(self, function: Function, real: str = "real") -> str:
-        """The head of a function. Only that of the rules is public."""
-        if function.name == "rules":
-            inputs, outputs = self.program.input_count, self.program.output_count
-            return f"int {self.prefix}_rules(const {real} inputs[{inputs}], {real} outputs[{outputs}])"
+        """The head of a function. Only those of the rules are public."""
+        if system := self.program.systems.get(function.name):
+            arrays = f"const {real} inputs[{len(system.inputs)}], {real} outputs[{len(system.outputs)}]"
+            return f"int {self.prefix}_{function.name}({arrays})"
         types = {"float": f"{real} ", "int": "int ", "State": f"{self.prefix}_state *", None: "void "}
         parameters = ", ".join(types[kind] + name for name, kind in function.parameters.items())
         return f"static {types[function.returns]}{function.name}({parameters})"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fuzzyctl.export.listing import Listing, Part, repeated, rewritten
+from fuzzyctl.export.listing import Listing, Results, repeated, rewritten
 from plants.compiler import Number, Symbol, named, steps
 from plants.compiler.symbols import where
 
@@ -47,7 +47,9 @@ def _path(old: Symbol, new: Symbol) -> set[Symbol]:
     return path - {old}
 
 
-def _carried(law: Part, name: str, path: set[Symbol], carries: dict[Symbol, Number]) -> tuple[Part, Symbol]:
+def _carried(
+    law: Results, name: str, path: set[Symbol], carries: dict[Symbol, Number]
+) -> tuple[Results, Symbol]:
     """The law with the sums on the path compensated, and the next carry. `carries` has the old total's."""
 
     def rewrite(node: Symbol, operands: Sequence[Symbol]) -> Symbol:

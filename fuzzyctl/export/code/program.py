@@ -19,15 +19,16 @@ from fuzzyctl.export.code.tables import Layout
 from fuzzyctl.export.listing import Listing
 from fuzzyctl.export.statements import FUNCTIONS, Language, Statement, statements
 from fuzzyctl.fuzzy import FuzzySystem
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
+from fuzzyctl.laws.diagram import DiagramState
 from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING
 from fuzzyctl.rulefiles.footprint import EDGES
 
 # Words of the templates, of C and C++ and of their headers, which a law may happen to use.
 _RESERVED = re.compile(
-    r"state|given|found|ready|n|rules|advance|membership|trapezoid|spline|exponent|sigmoid|log_sigmoid|log_of"
-    r"|log_of_sum|probor|quotient|isfinite|next_\w*|range|abs|math|guarded|real|smaller|larger|begin|real_at"
-    r"|int_at|Controller|State|ValueError|OverflowError|[A-Z][A-Z0-9_]+"
+    r"(rules|membership|trapezoid|spline|exponent|sigmoid|log_sigmoid|log_of|log_of_sum|probor)(_\d+)?"
+    r"|state|given|found|ready|n|advance|quotient|isfinite|next_\w*|range|abs|math|guarded|real|smaller"
+    r"|larger|begin|real_at|int_at|Controller|State|ValueError|OverflowError|[A-Z][A-Z0-9_]+"
     r"|auto|bool|case|catch|char|const|default|delete|do|double|enum|explicit|export|extern|false|float|friend"
     r"|goto|inline|int|long|mutable|namespace|new|operator|private|protected|public|register|restrict|short"
     r"|signed|sizeof|static|struct|switch|template|this|throw|true|typedef|typename|union|unsigned|using"
@@ -39,11 +40,21 @@ _TIES = (
 )
 
 
+class Output(NamedTuple):
+    """An actuator: its `field` in the state, its limits' constants, and its value before a good sample."""
+
+    name: str
+    field: str
+    lowest: str
+    highest: str
+    first: float
+
+
 class Program:
     """A controller's `functions`, each after those it calls, with the `tables` and `constants` they read.
 
-    `advance(state, r, y)` takes one sample. Unless it is for `single` precision, the program suits floats of
-    either width. The `native` functions are left to the language.
+    `advance` takes one sample, from the state and the `arguments`. Unless it is for `single` precision, the
+    program suits floats of either width. The `native` functions are left to the language.
 
     Attributes
     ----------
@@ -51,20 +62,19 @@ class Program:
         Those of the `constants` that the law names, and the others.
     memory
         The names of the state's floats. The state also has an int, its `phase`.
-    first_output
-        What is held until a cold controller has had a finite sample.
+    arguments, systems
+        As in `Listing`.
     heading
         Lines for a comment: the law, the sample time, the units and any warnings.
     """
 
-    def __init__(self, controller: Controller, single: bool, native: Collection[str]) -> None:
-        listing = Listing(controller)
-        self.gains, self.system = dict(listing.constants), listing.system
-        self.input_count = len(self.system.inputs) if self.system else 0
-        self.output_count = len(self.system.outputs) if self.system else 0
+    def __init__(self, controller: AnyController, single: bool, native: Collection[str]) -> None:
+        listing, self.scheme = Listing(controller), controller.scheme
+        self.gains = {name: value for name, value in listing.constants.items() if math.isfinite(value)}
+        self.systems, self.arguments, self.is_diagram = listing.systems, listing.arguments, listing.is_diagram
         self.dt, self.time_unit = float(controller.dt), law.one_line(controller.signals.time_unit)
         self.title = law.one_line(controller.name or controller.structure)
-        ties = [_TIES] if self.system and _has_near_ties(self.system) else []
+        ties = [_TIES] if any(map(_has_near_ties, self.systems.values())) else []
         lines = [*law.statement(controller), *ties]
         self.cautions = [line for line in lines if line.startswith("Warning: ")]
         self.heading = [part for line in lines for part in _wrapped(line)]
@@ -73,10 +83,17 @@ class Program:
         self.memory = [word(name) for name in listing.memory]
         constants: dict[str, float] = {"COLD": COLD, "BUMPLESS": BUMPLESS, "RUNNING": RUNNING, "TINY": 1e-10}
         constants |= {word(name): value for name, value in listing.constants.items()}
-        if single:
-            constants["lowest"], constants["highest"] = _inwards(*controller.limits)
-        self.first_output = min(
-            max(controller.initial_state().output, constants["lowest"]), constants["highest"]
+        state = controller.initial_state()
+        self.outputs = []
+        for name, limits in listing.limits.items():
+            low, high = map(word, limits)
+            if single:
+                constants[low], constants[high] = _inwards(constants[low], constants[high])
+            first = state.values[name] if isinstance(state, DiagramState) else state.output
+            first = min(max(first, constants[low]), constants[high])
+            self.outputs.append(Output(name, word(listing.fields[name]), low, high, first))
+        self.limits = list(
+            dict.fromkeys(name for each in self.outputs for name in (each.lowest, each.highest))
         )
 
         parts = {"cold": listing.cold, "bumpless": listing.bumpless, "law": listing.law, "held": listing.held}
@@ -84,21 +101,20 @@ class Program:
         source += render(
             __package__,
             "advance.py.j2",
-            system=self.system,
+            systems=self.systems.values(),
+            arguments=self.arguments.values(),
             **{name: _attempt(statements(listing, part, _SUBSET)) for name, part in parts.items()},
         )
         tables: dict[str, syntax.Table] = {}
-        if self.system:
-            layout = Layout(self.system)
-            constants, tables = constants | layout.constants, layout.tables
-            for template in ("sets.py.j2", "rules.py.j2"):
-                source += render(__package__, template, system=self.system, layout=layout, single=single)
+        for function, system in self.systems.items():
+            code, own_constants, own_tables = _inference(system, function.removeprefix("rules"), single)
+            source, constants, tables = source + code, constants | own_constants, tables | own_tables
 
         whole = [name for name, value in constants.items() if isinstance(value, int)]
         whole += [name for name, table in tables.items() if table.kind == "int"]
         own = {name: each for name, each in syntax.parse(source, whole).items() if name not in native}
-        self.functions = syntax.needed(own, ["rules", "advance"])
-        used = {"lowest", "highest", *(name for each in self.functions.values() for name in each.uses)}
+        self.functions = syntax.needed(own, [*self.systems, "advance"])
+        used = {*self.limits, *(name for each in self.functions.values() for name in each.uses)}
         self.constants = {name: value for name, value in constants.items() if name in used}
         of_law = set(map(word, listing.constants))
         self.law_constants = {name: value for name, value in self.constants.items() if name in of_law}
@@ -109,6 +125,24 @@ class Program:
     def period(self) -> str:
         """The sample time with its unit."""
         return f"{self.dt:.12g} {self.time_unit}"
+
+
+def _inference(
+    system: FuzzySystem, suffix: str, single: bool
+) -> tuple[str, dict[str, float], dict[str, syntax.Table]]:
+    """A system's functions, constants and tables. The suffix keeps their names apart from another's."""
+    layout = Layout(system)
+    templates = ("sets.py.j2", "rules.py.j2")
+    code = "".join(
+        render(__package__, each, system=system, layout=layout, single=single) for each in templates
+    )
+    functions = [rf"{name}(?=\()" for name in re.findall(r"^def (\w+)", code, re.MULTILINE)]
+    names = "|".join([*functions, *(rf"{name}\b" for name in [*layout.constants, *layout.tables])])
+    return (
+        re.sub(rf"\b({names})", rf"\g<1>{suffix}", code),
+        {name + suffix: value for name, value in layout.constants.items()},
+        {name + suffix: table for name, table in layout.tables.items()},
+    )
 
 
 def word(name: str) -> str:
@@ -155,7 +189,7 @@ _SUBSET = Language(_literal, old=lambda name, _: f"state.{word(name)}", word=wor
 
 
 class _Attempt(NamedTuple):
-    """A part of the listing: its `statements`, the `results` to check, and the `stores` in a safe order."""
+    """A start or a sample: its `statements`, the `results` to check, and the `stores` in a safe order."""
 
     statements: list[Statement]
     results: list[str]
@@ -166,7 +200,7 @@ def _attempt(lines: Sequence[Statement]) -> _Attempt:
     *before, store = lines
     early, stores = _one_by_one([f"state.{word(name)}" for name in store.names], store.values)
     results = [value for value in dict.fromkeys(stores.values) if value.isidentifier()]
-    return _Attempt([*map(_unfolded, before), early], results or ["r"], stores)
+    return _Attempt([*map(_unfolded, before), early], results or ["0.0"], stores)
 
 
 def _unfolded(line: Statement) -> Statement:

@@ -62,7 +62,7 @@ class Layout:
                 f"there is no code for {system.reducer} reduction. Use karnik-mendel or nie-tan."
             )
         if beyond := extensions(system):
-            raise InputError(f"there is no code for {' or '.join(beyond)}. Use --to table, fll or fcl.")
+            raise InputError(f"there is no code for {' or '.join(beyond)}. Use `to='table'`, fll or fcl.")
         self.system = system
         self.bounds = ["lower", "upper"] if system.is_type2 else ["upper"]
         self.merger = merger(system) or "max"

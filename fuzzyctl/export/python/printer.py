@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
@@ -16,7 +17,7 @@ NATIVE = frozenset(
     | {"ceil", "floor", "copysign", "fabs", "fmod"}
 )
 # Inference keeps every argument within bounds. A law need not.
-_SAFE_FUNCTIONS = {"log_of", "log_of_sum", "probor", "sigmoid", "membership", "rules"}
+_SAFE = re.compile(r"(log_of|log_of_sum|probor|sigmoid|membership|rules)(_\d+)?")
 
 
 class PythonPrinter(Printer):
@@ -38,7 +39,7 @@ class PythonPrinter(Printer):
     }
 
     def __init__(self, program: Program) -> None:
-        unsafe = [each for name, each in program.functions.items() if name not in _SAFE_FUNCTIONS]
+        unsafe = [each for name, each in program.functions.items() if not _SAFE.fullmatch(name)]
         #: The functions of `math` that may raise an error where NumPy gives infinity or NaN.
         self.guarded = {name for each in unsafe for name in each.uses if name in NATIVE} - {"fabs"}
 

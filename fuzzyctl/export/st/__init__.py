@@ -7,10 +7,12 @@ from fuzzyctl.export.code.program import Program, check_name, render
 from fuzzyctl.export.result import Export
 from fuzzyctl.export.st.names import block_name
 from fuzzyctl.export.st.printer import NATIVE, StructuredTextPrinter
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 
 
-def export(controller: Controller, out: Path, name: str = "controller", precision: str = "double") -> Export:
+def export(
+    controller: AnyController, out: Path, name: str = "controller", precision: str = "double"
+) -> Export:
     """One file, with the block `name` last and what it calls before it: in LREAL, or for "float" in REAL."""
     check_name(name)
     block, single = block_name(name), is_single(precision)

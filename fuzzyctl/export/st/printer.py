@@ -25,7 +25,7 @@ NATIVE = {
 class StructuredTextPrinter(Printer):
     """Variables start with v_, constants and tables with c_, and the state's numbers with s_.
 
-    The rules become a function block, which holds the tables. Other functions stay functions.
+    Each rule base becomes a function block with its tables. Other functions stay functions.
     """
 
     FORMS: ClassVar[Mapping[str, str]] = {
@@ -91,21 +91,23 @@ class StructuredTextPrinter(Printer):
 
     def statement(self, node: ast.stmt, depth: int) -> list[str]:
         match node:
-            case ast.Expr(ast.Call(ast.Name("rules"), [given, found])):
-                return self._call_of_rules(self.text(given), self.text(found), depth)
+            case ast.Expr(ast.Call(ast.Name(rules), [given, found])) if rules in self.program.systems:
+                return self._call_of_rules(rules, self.text(given), self.text(found), depth)
             case ast.Return(value) if value and self._printing:
                 function = self._printing
-                result = "unfired" if function.name == "rules" else f"{self.block}_{function.name}"
+                result = (
+                    "unfired" if function.name in self.program.systems else f"{self.block}_{function.name}"
+                )
                 lines = self.form("assign", depth, target=result, value=self.text(value))
                 return lines if node is function.body[-1] else lines + self.form("return", depth)
         return super().statement(node, depth)
 
-    def _call_of_rules(self, given: str, found: str, depth: int) -> list[str]:
+    def _call_of_rules(self, rules: str, given: str, found: str, depth: int) -> list[str]:
         """The block's pins are single numbers, since not every compiler can pass it an array."""
-        block = self.name("rules")
-        pins = ", ".join(f"input{n + 1} := {given}[{n}]" for n in range(self.program.input_count))
+        block, system = self.name(rules), self.program.systems[rules]
+        pins = ", ".join(f"input{n + 1} := {given}[{n}]" for n in range(len(system.inputs)))
         lines = self.form("call", depth, value=f"{block}({pins})")
-        for n in range(self.program.output_count):
+        for n in range(len(system.outputs)):
             lines += self.form("assign", depth, target=f"{found}[{n}]", value=f"{block}.output{n + 1}")
         return lines
 
@@ -135,6 +137,12 @@ class StructuredTextPrinter(Printer):
             if name in function.uses:
                 lines += self._table(name, table)
         return lines
+
+    def pin(self, kind: str, name: str) -> str:
+        """The block's pin for an argument, or with the `kind` "manual" or "control", for an actuator."""
+        if self.program.is_diagram:
+            return self._names(kind, name) if kind else self._names(*name.split("_", 1))
+        return f"{kind}_value" if kind else {"r": "setpoint", "y": "measurement"}[name]
 
     def constant(self, name: str) -> str:
         """The name of a constant."""

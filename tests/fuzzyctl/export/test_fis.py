@@ -80,7 +80,7 @@ def test_a_tuned_type_2_design_with_straight_edges_is_written_exactly(shape, tmp
 
 
 def test_a_pid_has_no_rules_to_write(tmp_path):
-    with pytest.raises(InputError, match=r"no rules.*--to c"):
+    with pytest.raises(InputError, match=r"no rules.*`to='c'`"):
         export_controller(PID(kp=1.0, ki=1.0, dt=1.0, limits=(0, 1)), "fis", tmp_path / "out.fis")
 
 

@@ -42,7 +42,7 @@ def test_a_file_saved_by_another_editor_reads_the_same(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 3', "newer than the 2 .* Upgrade"),
+        ('"format_version": 1', '"format_version": 4', "newer than the 3 .* Upgrade"),
         ('"format_version": 1', '"format_version": "1"', "damaged"),
         ("fuzzyctl-controller", "fuzzyctl-result", "but a fuzzyctl-result file"),
         ('"law": "pid"', '"law": "pdi"', "unknown control law"),

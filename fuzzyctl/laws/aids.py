@@ -1,0 +1,165 @@
+"""The parts that a controller's fields put round its law: ramp feedforward, a dead band and a drive.
+
+A drive jumps over a dead zone, or time-proportions a switch. With one, the state's `output` is what goes to
+the actuator, and the law's own output is remembered as `demand`.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzyctl.errors import InputError
+from fuzzyctl.laws.part import Values
+from plants.compiler import Number, clip, named
+from plants.core import effects
+from plants.core.hardware_checks import switching_samples
+
+_SWITCH = ("switch_on", "switch_elapsed", "switch_owed")
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """Finds the `ramp`, the part of a setpoint's `change` that continues its last one, and filters it."""
+
+    fastest: float
+    pole: float
+
+    inputs, outputs = ("change",), ("ramp", "speed")
+
+    def rest(self, signals: Values) -> Values:
+        """No movement."""
+        return {"change": 0.0, "speed": 0.0}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        """A step has no ramp."""
+        last = clip(state["change"], -self.fastest, self.fastest)
+        ramp = named("ramp", clip(signals["change"], np.minimum(last, 0.0), np.maximum(last, 0.0)))
+        speed = named("v", state["speed"] + (1 - self.pole) * (ramp - state["speed"]))
+        return {"ramp": ramp, "speed": speed}, {"change": signals["change"], "speed": speed}
+
+
+@dataclass(frozen=True)
+class DeadBand:
+    """Scales an integral's `increment` as for an `error` that is smaller by `width`."""
+
+    width: float
+
+    inputs, outputs = ("increment", "error"), ("increment",)
+
+    def rest(self, signals: Values) -> Values:
+        """It has no state."""
+        return {}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        """Within the band there is no increment."""
+        size = abs(signals["error"])
+        beyond = named("beyond_band", np.maximum(size - self.width, 0.0))
+        return {"increment": signals["increment"] * beyond / np.maximum(size, 1e-30)}, {}
+
+
+@dataclass(frozen=True)
+class Drive:
+    """From a law's `demand` to the actuator's command. This one passes it on; its subclasses do not."""
+
+    limits: tuple[float, float]
+
+    inputs, outputs = ("demand",), ("output",)
+    #: The number of the controller's state that holds the demand.
+    demand = "output"
+
+    def rest(self, signals: Values) -> Values:
+        """Its state."""
+        return {}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        """The command, and the next state."""
+        return {"output": signals["demand"]}, {}
+
+    def demand_for(self, command: Number) -> Number:
+        """The demand under which the actuator goes on getting this command, or this mean for a switch."""
+        return command
+
+    def settings(self, dt: float) -> dict[str, float]:
+        """Its numbers, in the plant's units."""
+        return {}
+
+    def resampled(self, dt: float, new_dt: float) -> dict[str, int]:
+        """The controller's fields that must change for it to act alike at another sample time."""
+        return {}
+
+
+@dataclass(frozen=True)
+class DeadZoneJump(Drive):
+    """Adds `width` to the demand, away from zero, to jump over the actuator's dead zone."""
+
+    width: float
+
+    demand = "demand"
+
+    def rest(self, signals: Values) -> Values:
+        return {"demand": signals["demand"]}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        command = effects.past_dead_zone(signals["demand"], self.width, clip(0.0, *self.limits))
+        return {"output": named("command", clip(command, *self.limits))}, self.rest(signals)
+
+    def demand_for(self, command: Number) -> Number:
+        return effects.dead_zone(command, self.width, clip(0.0, *self.limits))
+
+    def settings(self, dt: float) -> dict[str, float]:
+        return {"dead_zone": self.width}
+
+
+@dataclass(frozen=True)
+class Switch(Drive):
+    """Gives one limit or the other, in the demand's proportion over `period` samples, for `pulse` or more."""
+
+    period: int
+    pulse: int
+
+    demand = "demand"
+
+    def rest(self, signals: Values) -> Values:
+        return {"demand": signals["demand"], **dict(zip(_SWITCH, effects.Switch(), strict=True))}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        (low, high), switch = self.limits, effects.Switch(*(state[name] for name in _SWITCH))
+        duty = named("duty", (signals["demand"] - low) / (high - low))
+        switch = effects.proportion(switch, duty, self.period, self.pulse)
+        command = named("command", np.where(switch.on > 0, high, low))
+        return {"output": command}, {"demand": signals["demand"], **dict(zip(_SWITCH, switch, strict=True))}
+
+    def settings(self, dt: float) -> dict[str, float]:
+        return {"switching_period": self.period * dt, "shortest_pulse": self.pulse * dt}
+
+    def resampled(self, dt: float, new_dt: float) -> dict[str, int]:
+        """The counts of samples that keep the period, and at least the pulse."""
+        period = self.period * dt
+        samples, pulse = switching_samples(period, self.pulse * dt, new_dt)
+        if samples < 2 * pulse or not math.isclose(samples * new_dt, period, rel_tol=1e-6):
+            raise InputError(
+                f"the controller switches with a period of {period:g}, and samples of {new_dt:g} do not "
+                f"divide that into pulses. Choose a dt that does, such as {dt / 2:.10g}."
+            )
+        return {"switching_samples": samples, "pulse_samples": pulse}
+
+
+class Aids(NamedTuple):
+    """The parts round one controller's law."""
+
+    ramp: Ramp | None
+    dead_band: DeadBand | None
+    drive: Drive
+
+    def integrated(self, increment: Number, error: Number) -> Number:
+        """The integral's increment, after the dead band if there is one."""
+        if self.dead_band is None:
+            return increment
+        return self.dead_band.update({}, {"increment": increment, "error": error})[0]["increment"]
+
+    def settings(self, dt: float) -> dict[str, float]:
+        """The numbers of the dead band and the drive that are in use, in the plant's units."""
+        sizes = {"dead_band": self.dead_band.width if self.dead_band else 0.0, **self.drive.settings(dt)}
+        return {name: size for name, size in sizes.items() if size}
