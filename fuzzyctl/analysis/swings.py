@@ -25,8 +25,14 @@ from plants.compiler.vectors import LANES
 #: The sines' amplitudes, as shares of the span.
 SIZES = np.geomspace(0.001, 0.2, 8)
 EVERY_PROBE = slice(None)
-#: Where in its period each sine is sampled. A probe fills one block of a `Grid`.
-_PHASES = np.exp(2j * np.pi * (np.arange(LANES) + 0.5) / LANES)
+#: Where in its period each sine is sampled, and with which weight. Most laws are alike on both sides of rest,
+#: so an odd number of phases sees twice as much as an even one. The last is a filler of whole blocks.
+_BLOCKS = 2
+_MOMENTS = _BLOCKS * LANES
+_PHASES = np.exp(2j * np.pi * np.arange(_MOMENTS) / (_MOMENTS - 1))
+_WEIGHTS = np.append(np.full(_MOMENTS - 1, 1 / (_MOMENTS - 1)), 0)
+#: Each probe's phases are turned by this many radians more, so that no sharp rule can hide between them.
+_TURN = np.pi * (3 - 5**0.5)
 
 
 def depends_on_size(controller: AnyController) -> bool:
@@ -59,9 +65,11 @@ class Swings:
         self._shares, angle, *rest = np.transpose(rows)
         self.plant, self.sizes = plant, self._shares * plant.span
         self._grid = len(by_level), len(SIZES), len(angles)
-        wave = self._shares[:, None] * _PHASES
+        wave = (self._shares * np.exp(1j * _TURN * np.arange(len(angle))))[:, None] * _PHASES
         columns = (np.cos(angle), -np.sin(angle), *rest)
-        self._points = np.array([wave.real.ravel(), wave.imag.ravel(), *(x.repeat(LANES) for x in columns)])
+        self._points = np.array(
+            [wave.real.ravel(), wave.imag.ravel(), *(x.repeat(_MOMENTS) for x in columns)]
+        )
         self._spare = spare * abs(1 - np.exp(-1j * angle))
         further = plant.model.further
         self._reaches = np.array(
@@ -104,7 +112,8 @@ class Swings:
         )
 
         def sensitivities(candidates: np.ndarray, probes: Any = EVERY_PROBE) -> np.ndarray:
-            loops = self._loops(sampler, partial(grid, candidates, probes), len(candidates), probes)
+            blocks = np.arange(len(self.sizes) * _BLOCKS).reshape(-1, _BLOCKS)[probes].ravel()
+            loops = self._loops(sampler, partial(grid, candidates, blocks), len(candidates), probes)
             return self._sensitivities(loops, probes)
 
         return sensitivities
@@ -182,13 +191,13 @@ class _Sampler:
         sensors, actuators = len(self.spans), len(self.connection.inputs)
 
         def means(*extra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            parts = sample(*extra).reshape(-1, 2, candidates, probes, LANES) @ np.full(LANES, 1 / LANES)
+            parts = sample(*extra).reshape(-1, 2, candidates, probes, _MOMENTS) @ _WEIGHTS
             gains, caused = np.split(parts[:, 0] + 1j * parts[:, 1], [sensors * actuators * sensors])
             return gains.reshape(sensors, actuators, sensors, candidates, probes), caused
 
         def trial(pushes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             parts = np.moveaxis(np.stack([pushes.real, pushes.imag]), (1, 4), (0, 1))
-            gains, caused = means(parts.reshape(-1, candidates, probes).repeat(LANES, axis=2))
+            gains, caused = means(parts.reshape(-1, candidates, probes).repeat(_MOMENTS, axis=2))
             return gains, np.moveaxis(caused.reshape(sensors, -1, candidates, probes), 1, 3)
 
         if not self.extra:
