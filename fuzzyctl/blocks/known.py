@@ -11,6 +11,7 @@ from fuzzyctl.blocks import Block, Site, typed
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.checks import check_number, check_positive
 from fuzzyctl.errors import InputError, unknown
+from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.pid import PID
 
@@ -164,7 +165,7 @@ def _guessed_span(site: Site, numbers: Mapping[str, float]) -> tuple[str, ...]:
     )
 
 
-def settings_of(controller: Controller) -> dict[str, Any] | None:
+def settings_of(controller: AnyController) -> dict[str, Any] | None:
     """A block's settings, or those of our own PID in the plant's units. None if it is neither.
 
     A gain schedule has lists of Kp, Ti and Td, at its `levels`. No integral action is a Ti of 0.
@@ -193,6 +194,8 @@ def settings_of(controller: Controller) -> dict[str, Any] | None:
             "ramp_share": pid.ramp_share,
             "fastest_ramp": pid.fastest_ramp / dt,
         }
+    added = {"ramp_weight": pid.ramp_weight, "setpoint_rate": pid.setpoint_rate}
+    settings |= {name: value for name, value in added.items() if value is not None}
     return settings | pid.aids.settings(dt)
 
 

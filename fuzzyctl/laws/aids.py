@@ -1,4 +1,4 @@
-"""The parts that a controller's fields put round its law: ramp feedforward, a dead band and a drive.
+"""The parts that a controller's fields put round its law: for the setpoint, the error and the actuator.
 
 A drive jumps over a dead zone, or time-proportions a switch. With one, the state's `output` is what goes to
 the actuator, and the law's own output is remembered as `demand`.
@@ -17,27 +17,57 @@ from plants.core import effects
 from plants.core.hardware_checks import switching_samples
 
 _SWITCH = ("switch_on", "switch_elapsed", "switch_owed")
+#: What one turn of the setpoint adds to its jitter, and the share of that which fades in a sample. One turn
+#: is a corner of a profile, and changes nothing. Two within a few samples stop the feedforward.
+_TURN = 0.1
+
+
+@dataclass(frozen=True)
+class RateLimit:
+    """Moves its `output` towards its `input` by at most `most` a sample."""
+
+    most: float
+
+    inputs, outputs = ("input",), ("output",)
+
+    def rest(self, signals: Values) -> Values:
+        """It has arrived."""
+        return {"output": signals["input"]}
+
+    def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
+        """The output is also its state."""
+        last = state["output"]
+        new = {"output": named("limited", clip(signals["input"], last - self.most, last + self.most))}
+        return new, new
 
 
 @dataclass(frozen=True)
 class Ramp:
-    """Finds the `ramp`, the part of a setpoint's `change` that continues its last one, and filters it."""
+    """Finds the `ramp`, the part of a setpoint's `change` that continues its last one, and filters it.
+
+    With a `weight` only that share counts, and none while the setpoint keeps turning back, as noise does.
+    """
 
     fastest: float
     pole: float
+    weight: float | None = None
 
     inputs, outputs = ("change",), ("ramp", "speed")
 
     def rest(self, signals: Values) -> Values:
         """No movement."""
-        return {"change": 0.0, "speed": 0.0}
+        return {"change": 0.0, "speed": 0.0} | ({} if self.weight is None else {"jitter": 0.0})
 
     def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
         """A step has no ramp."""
-        last = clip(state["change"], -self.fastest, self.fastest)
-        ramp = named("ramp", clip(signals["change"], np.minimum(last, 0.0), np.maximum(last, 0.0)))
-        speed = named("v", state["speed"] + (1 - self.pole) * (ramp - state["speed"]))
-        return {"ramp": ramp, "speed": speed}, {"change": signals["change"], "speed": speed}
+        last, change = clip(state["change"], -self.fastest, self.fastest), signals["change"]
+        ramp, new = clip(change, np.minimum(last, 0.0), np.maximum(last, 0.0)), {"change": change}
+        if self.weight is not None:
+            turned = np.where(last * change < 0, 1.0, 0.0)
+            new["jitter"] = named("jitter", (1 - _TURN) * state["jitter"] + _TURN * turned)
+            ramp = ramp * self.weight * clip(2 - new["jitter"] / _TURN, 0.0, 1.0)
+        new["speed"] = named("v", state["speed"] + (1 - self.pole) * (named("ramp", ramp) - state["speed"]))
+        return {"ramp": ramp, "speed": new["speed"]}, new
 
 
 @dataclass(frozen=True)
@@ -149,6 +179,7 @@ class Switch(Drive):
 class Aids(NamedTuple):
     """The parts round one controller's law."""
 
+    rate_limit: RateLimit | None
     ramp: Ramp | None
     dead_band: DeadBand | None
     drive: Drive

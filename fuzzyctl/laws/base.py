@@ -18,7 +18,7 @@ from fuzzyctl.errors import InputError
 from fuzzyctl.files import PathLike
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws import curves
-from fuzzyctl.laws.aids import Aids, DeadBand, DeadZoneJump, Drive, Ramp, Switch
+from fuzzyctl.laws.aids import Aids, DeadBand, DeadZoneJump, Drive, Ramp, RateLimit, Switch
 from fuzzyctl.laws.part import Scheme, Values
 from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING, Memory, State
 from fuzzyctl.laws.traits import Rank, Traits
@@ -66,6 +66,11 @@ class Controller(ABC):
         Feedforward for a setpoint that moves the same way in consecutive samples, by up to `fastest_ramp`
         each; None for none. The output gets `ramp_gain` times that move, and the integral `ramp_share` of
         the change along the steady curve. Setpoint weights then apply to jumps alone.
+    ramp_weight
+        The share of a ramp that is fed forward; the rest is treated as small jumps. Unless it is None, a
+        setpoint that keeps turning back, as a noisy one does, gets no feedforward.
+    setpoint_rate
+        The fastest that the setpoint which the law sees may move, per time unit; None for no limit.
     dead_band
         The integral sees the error shrunk by this much, and so none within it; None for none.
     dead_zone
@@ -102,6 +107,8 @@ class Controller(ABC):
     dead_zone: float | None = added(None)
     switching_samples: int = added(0)
     pulse_samples: int = added(1)
+    ramp_weight: float | None = added(None, 3)
+    setpoint_rate: float | None = added(None, 3)
 
     #: How many numbers the default `memory` has. They start at zero.
     filter_count: ClassVar[int] = 1
@@ -119,11 +126,12 @@ class Controller(ABC):
         check_number("rate_weight", self.rate_weight)
         check_number("tracking", self.tracking, 0, 1)
         self._check_curve("steady_outputs", "steady_inputs")
-        if self.fastest_ramp is not None:
-            check_positive("fastest_ramp", self.fastest_ramp)
+        for name in ("fastest_ramp", "setpoint_rate"):
+            if getattr(self, name) is not None:
+                check_positive(name, getattr(self, name))
         check_number("ramp_gain", self.ramp_gain)
         check_number("ramp_share", self.ramp_share)
-        for name in ("dead_band", "dead_zone"):
+        for name in ("dead_band", "dead_zone", "ramp_weight"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), low=0)
         check_count("switching_samples", self.switching_samples, 0, 1_000_000)
@@ -144,8 +152,9 @@ class Controller(ABC):
             drive = DeadZoneJump(self.limits, self.dead_zone)
         elif self.switching_samples:
             drive = Switch(self.limits, self.switching_samples, self.pulse_samples)
-        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole)
-        return Aids(ramp, None if self.dead_band is None else DeadBand(self.dead_band), drive)
+        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, self.ramp_weight)
+        limit = None if self.setpoint_rate is None else RateLimit(self.setpoint_rate * self.dt)
+        return Aids(limit, ramp, None if self.dead_band is None else DeadBand(self.dead_band), drive)
 
     coping = aids  # its name in release 0.2
 
@@ -255,6 +264,7 @@ class Controller(ABC):
         if state.phase == COLD:
             return self.at_rest(measurement, self.undriven(state).output)._replace(integral=state.integral)
         u = self.aids.drive.demand_for(state.output)
+        setpoint = setpoint if self.setpoint_rate is None else measurement  # from which the limit leads it
         integral = self.balance(setpoint - measurement, measurement, u)
         return self.at_rest(measurement, u)._replace(setpoint=setpoint, integral=integral)
 
@@ -269,6 +279,8 @@ class Controller(ABC):
         """`law` as a function of plain numbers: from the state's `numbers` to the next state's."""
         whole = self._form.holding(numbers)
         state = self.undriven(whole)
+        if limit := self.aids.rate_limit:
+            setpoint = limit.update({"output": state.setpoint}, {"input": setpoint})[0]["output"]
         new = self.law(state, setpoint, measurement)
         if len(new.filters) != len(state.filters):
             raise InputError(
@@ -306,7 +318,7 @@ class Controller(ABC):
     def unlimited(self) -> Controller:
         """The feedback alone, with no limit on its output, as it is for small signals."""
         free = copy.copy(self)  # which leaves out what was made from the law
-        vars(free).update(limits=(-math.inf, math.inf), max_step=None, fastest_ramp=None)
+        vars(free).update(limits=(-math.inf, math.inf), max_step=None, fastest_ramp=None, setpoint_rate=None)
         vars(free).update(dead_band=None, dead_zone=None, switching_samples=0)
         return free
 
