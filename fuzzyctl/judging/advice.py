@@ -6,7 +6,7 @@ from fuzzyctl.blocks import Block
 from fuzzyctl.judging.designs import Comparison, Contest
 from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.judging.wording import difference
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from plants.core.ripple import narrowest_dead_band
 
 _HUNTS = (
@@ -15,7 +15,7 @@ _HUNTS = (
 )
 
 
-def blocks(controllers: Mapping[str, Controller]) -> dict[str, Block]:
+def blocks(controllers: Mapping[str, AnyController]) -> dict[str, Block]:
     """The designs that are a PID block, other than the present tuning."""
     return {name: each for name, each in controllers.items() if isinstance(each, Block) and name != CURRENT}
 
@@ -36,7 +36,7 @@ def _on_block(result: Comparison) -> str:
     text += f" It {difference(contest)}, which is our own PID."
     if fuzzy := result.contests.get("block-fuzzy"):
         text += f" It {difference(fuzzy)}, the best fuzzy design."
-    block = result.controllers[name]
+    (block,) = result.controllers[name].scheme.controllers.values()
     if narrowest_dead_band(result.plant) and block.has_integrator and not block.dead_band:
         text += f" {_HUNTS}"
     return text

@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyctl.blocks.known import settings_of
 from fuzzyctl.judging.statistics import WORTH, Estimate
 from fuzzyctl.judging.tuned import Tuned
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.endurance import Endurance
 from fuzzyctl.simulation.requirements import Requirements
 from plants import Plant, Scenario
@@ -37,7 +37,7 @@ class Design:
         Whether each scenario is one of setpoint steps.
     """
 
-    controller: Controller = field(repr=False)
+    controller: AnyController = field(repr=False)
     validation: Estimate
     costs: np.ndarray = field(repr=False)
     metrics: Mapping[str, np.ndarray] = field(repr=False)
@@ -141,6 +141,6 @@ class Comparison:
     lead: str = ""
 
     @property
-    def controllers(self) -> dict[str, Controller]:
+    def controllers(self) -> dict[str, AnyController]:
         """Each design's controller, by name."""
         return {name: design.controller for name, design in self.designs.items()}

@@ -4,13 +4,13 @@ import numpy as np
 
 from fuzzyctl.judging.designs import Design
 from fuzzyctl.judging.tuned import Tuned
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.endurance import Endurance
 from fuzzyctl.simulation.requirements import Requirements
 from plants import Plant
 
 
-def failures(controller: Controller, held: Endurance) -> list[str]:
+def failures(controller: AnyController, held: Endurance) -> list[str]:
     """On how many scenarios a loop did not come to rest at its setpoint."""
     restless = int(np.sum(~held.stable))
     counts = {"does not come to rest": restless, "keeps an offset": _failed(controller, held) - restless}
@@ -39,5 +39,5 @@ def severity(design: Design, held: Endurance, requirements: Requirements) -> tup
     return _failed(design.controller, held), excess, len(design.faults)
 
 
-def _failed(controller: Controller, held: Endurance) -> int:
+def _failed(controller: AnyController, held: Endurance) -> int:
     return int(np.sum(~held.stable | (~held.offset_free & controller.has_integrator)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.scoring import readable
 from fuzzyctl.simulation.simulator import Simulator, Trial
@@ -25,7 +25,7 @@ FIGURES = {
 }
 
 
-def trials(simulator: Simulator, duty: Duty) -> Callable[[Controller], Trial]:
+def trials(simulator: Simulator, duty: Duty) -> Callable[[AnyController], Trial]:
     """`simulator.trial`, but with the overshoot and settling of the duty's quiet situations free of noise."""
     quiet = {each.name for each in duty.trained + duty.held_back if each.quiet}
     rows = [row for row, each in enumerate(simulator.scenarios) if each.situation in quiet and each.noise]
@@ -33,7 +33,7 @@ def trials(simulator: Simulator, duty: Duty) -> Callable[[Controller], Trial]:
         return simulator.trial
     noiseless = Simulator(simulator.plant, [replace(simulator.scenarios[row], noise=0.0) for row in rows])
 
-    def trial(controller: Controller) -> Trial:
+    def trial(controller: AnyController) -> Trial:
         found, metrics = simulator.trial(controller), noiseless.trial(controller).metrics
         for name in ("overshoot", "settling_time", "unsettled"):
             found.metrics[name][rows] = metrics[name]

@@ -66,11 +66,10 @@ def footprints(result: Comparison, name: str) -> Footprints | None:
         return None
     size, effect = (float(np.mean([measure(each) for each in systems])) for measure in (footprint, _effect))
     twin = tuned.twin if tuned else None
-    # Only a single law has actions to compare.
-    if twin is None or not isinstance(controllers.get(twin), Controller):
+    own, other = controllers[name], controllers.get(twin or "")
+    if not (isinstance(own, Controller) and isinstance(other, Controller)):  # a diagram has no actions
         return Footprints(size, effect)
-    actions = (_actions(controllers[each], result.plant) for each in (name, twin))
-    return Footprints(size, effect, twin, _distance(*actions))
+    return Footprints(size, effect, twin, _distance(*(_actions(each, result.plant) for each in (own, other))))
 
 
 def _effect(system: FuzzySystem) -> float:

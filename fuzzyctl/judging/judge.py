@@ -11,7 +11,7 @@ from fuzzyctl.judging.contests import Picker, contests
 from fuzzyctl.judging.designs import Comparison, Design
 from fuzzyctl.judging.figures import figures, trials
 from fuzzyctl.judging.tuned import Tuned, kept
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.simulation.requirements import Requirements
@@ -23,7 +23,7 @@ from plants.duties import DUTIES, Duty
 
 def judge(
     plant: Plant,
-    controllers: Mapping[str, Controller],
+    controllers: Mapping[str, AnyController],
     unseen: Sequence[Sequence[Scenario]],
     seed: int,
     runs: Mapping[str, Sequence[Tuned]] | None = None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.requirements import Requirements
 
 #: The names of the user's present tuning, and of our own PID when `pid` is the block.
@@ -36,7 +36,7 @@ class Tuned:
         The stage that tuned it. For a fuzzy design, that is the name of its structure.
     """
 
-    controller: Controller
+    controller: AnyController
     training_cost: float
     history: np.ndarray = field(repr=False)
     reached: dict[str, float] = field(default_factory=dict)

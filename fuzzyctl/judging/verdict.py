@@ -7,7 +7,7 @@ import numpy as np
 from fuzzyctl.judging import statistics
 from fuzzyctl.judging.statistics import Estimate
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 
 
@@ -23,7 +23,7 @@ def gains_enough(ratio: Estimate, worth: float) -> bool:
 
 
 def pick(
-    controllers: Mapping[str, Controller],
+    controllers: Mapping[str, AnyController],
     costs: Mapping[str, np.ndarray],
     cost: Cost,
     worth: float = statistics.WORTH,

@@ -12,6 +12,7 @@ from fuzzyctl.judging import statistics
 from fuzzyctl.judging.advice import advice
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.footprints import footprints
+from fuzzyctl.laws import Diagram
 from fuzzyctl.report import (
     behaviour,
     costs,
@@ -112,7 +113,7 @@ def _design(result: Comparison, name: str, margins: Margins | None, pictured: bo
     controller = result.designs[name].controller
     part: dict[str, Any] = {"name": name, "controller": controller, "constants": tables.constants(controller)}
     part |= {"margins": margins and tables.point_table(margins), "sets": [], "surfaces": []}
-    if not controller.traits.is_fuzzy:
+    if isinstance(controller, Diagram) or not controller.traits.is_fuzzy:
         return part | {"system": None}
     part["system"] = system = meaning.system_of(controller)
     part |= {"meaning": meaning.explain(controller), "rules": meaning.in_words(system)}

@@ -6,7 +6,8 @@ from fuzzyctl.blocks import Block
 from fuzzyctl.blocks.known import settings_of
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.laws.base import Controller, Signals
+from fuzzyctl.laws import AnyController
+from fuzzyctl.laws.base import Signals
 from fuzzyctl.text_table import Table
 from plants import Plant
 from plants.core.ripple import narrowest_dead_band
@@ -47,7 +48,7 @@ def of_all(result: Comparison) -> Settings:
     return Settings(sheets, list(dict.fromkeys(notes)), _table(result))
 
 
-def of_one(controller: Controller, plant: Plant | None) -> tuple[Sheet, list[str]] | None:
+def of_one(controller: AnyController, plant: Plant | None) -> tuple[Sheet, list[str]] | None:
     """One controller's lines to paste, and what must hold for them. None if it is no PID."""
     if isinstance(controller, Block):
         return Sheet(controller.title, controller.lines()), _notes(controller, plant)
@@ -101,6 +102,8 @@ def _labels(plant: Plant | Signals) -> dict[str, str]:
         "ramp_time": ("ramp feedforward time", t),
         "ramp_share": ("ramp share of the steady input", ""),
         "fastest_ramp": ("fastest ramp", f"{y or 1} per {t}"),
+        "ramp_weight": ("share of a ramp fed forward", ""),
+        "setpoint_rate": ("setpoint rate limit", f"{y or 1} per {t}"),
         "dead_band": ("dead band", y),
         "dead_zone": ("dead zone", u),
         "switching_period": ("switching period", t),

@@ -9,7 +9,7 @@ from fuzzyctl.analysis.margins import Margin, Margins
 from fuzzyctl.blocks.base import Block, written
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import CONFIDENCE
-from fuzzyctl.laws import PID, Controller
+from fuzzyctl.laws import PID, AnyController, Diagram
 from fuzzyctl.report.style import ranked, titled
 from fuzzyctl.simulation.response import Response
 from fuzzyctl.text_table import Table
@@ -144,9 +144,8 @@ def margin_table(rows: Sequence[tuple[str, Margins, Margin]], first: str = "desi
 def point_table(margins: Margins) -> Table:
     """One design's margins at every operating point."""
     loops = [each for each in (*margins.nominal, margins.drawn) if each]
-    return margin_table(
-        [("drawn, at worst" if m.scenario else "nominal", margins, m) for m in loops], "plant"
-    )
+    labels = [("drawn, at worst" if m.scenario else "nominal") + (m.at and f", cut at {m.at}") for m in loops]
+    return margin_table([(label, margins, m) for label, m in zip(labels, loops, strict=True)], "plant")
 
 
 def training(result: Comparison) -> Table:
@@ -163,8 +162,14 @@ def training(result: Comparison) -> Table:
     return Table(["design", "evaluations", "training cost", *over_runs], rows)
 
 
-def constants(controller: Controller) -> dict[str, str]:
-    """The numbers of a law, with their units where the law is known."""
+def constants(controller: AnyController) -> dict[str, str]:
+    """The numbers of a law, with their units where the law is known. A diagram's wires come first."""
+    if isinstance(controller, Diagram):
+        parts = controller.controllers.items()
+        wires = {target: f"from {source}" for target, source in controller.wires.items()}
+        return wires | {
+            prefix + name: text for prefix, each in parts for name, text in constants(each).items()
+        }
     if isinstance(controller, Block):
         return written(controller.settings())
     s, numbers = controller.signals, controller.constants()
@@ -205,6 +210,7 @@ def scenario_in_words(plant: Plant, scenario: Scenario) -> str:
     parts = {
         "setpoint": changes(scenario.setpoints, plant.output_unit),
         "load": changes(scenario.loads, plant.input_unit),
+        **{name: changes(each, "") for name, each in scenario.further.items()},
         "dead time": quantity(plant.delay if scenario.delay is None else scenario.delay, plant.time_unit),
         "noise": scenario.noise and quantity(scenario.noise, plant.output_unit),
     }

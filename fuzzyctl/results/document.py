@@ -9,14 +9,14 @@ from fuzzyctl.analysis.margins import Margins
 from fuzzyctl.judging.advice import advice, blocks
 from fuzzyctl.judging.designs import Comparison, Design
 from fuzzyctl.judging.footprints import footprints
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from plants.core import settings
 
 FORMAT, VERSION = "fuzzyctl-result", 1
 _HISTORY_POINTS = 100
 
 
-def saved_controllers(result: Comparison, front: Mapping[float, Comparison]) -> dict[str, Controller]:
+def saved_controllers(result: Comparison, front: Mapping[float, Comparison]) -> dict[str, AnyController]:
     """Each tuned design, the best one and those of the front, by the name of its file."""
     saved = {f"{name}.json": design.controller for name, design in result.designs.items() if design.tuned}
     saved["best.json"] = result.designs[result.best].controller

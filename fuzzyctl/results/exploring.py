@@ -9,7 +9,7 @@ from fuzzyctl.analysis.nyquist import Margin, measure, worst
 from fuzzyctl.analysis.sensitivity import operating_points
 from fuzzyctl.analysis.small_signal import SmallSignal
 from fuzzyctl.errors import InputError
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.arguments import PlantLike, as_plant
 from fuzzyctl.simulation.program import LoopProgram
 from fuzzyctl.simulation.response import Response, respond
@@ -78,11 +78,11 @@ class Explorer:
         self._traced = lru_cache(_PROGRAMS_KEPT)(partial(LoopProgram.around, plant=self.plant))
         self._cases = lru_cache(4)(self._linearised)
 
-    def response(self, controller: Controller, conditions: Conditions) -> Response:
+    def response(self, controller: AnyController, conditions: Conditions) -> Response:
         """The full simulation, with the limits and the hardware's effects."""
         return respond(self.plant, controller, conditions.scenario(self.plant), self._traced(controller))
 
-    def margin(self, controller: Controller, conditions: Conditions) -> Margin:
+    def margin(self, controller: AnyController, conditions: Conditions) -> Margin:
         """The small-signal margins where the loop rests at the setpoint, before the load."""
         cases = self._cases(conditions, (conditions.setpoint,), _order(controller))
         if not cases:
@@ -93,7 +93,7 @@ class Explorer:
         (loops,) = SmallSignal(controller, self.plant).close(cases)
         return worst([measure(loop, self.plant.dt) for loop in loops])
 
-    def worst_peak(self, controller: Controller, conditions: Conditions) -> float:
+    def worst_peak(self, controller: AnyController, conditions: Conditions) -> float:
         """The highest peak sensitivity at the setpoint and across the range. It is infinite if unstable.
 
         A nonlinear loop that is calm at one setpoint may oscillate at another.
@@ -116,6 +116,6 @@ class Explorer:
         return cases
 
 
-def _order(controller: Controller) -> int:
+def _order(controller: AnyController) -> int:
     """At least the controller's. The usual ones get the same, and so share their linearised plants."""
     return max(len(controller.scheme.states), _USUAL_ORDER)

@@ -9,7 +9,7 @@ import pydantic
 
 from fuzzyctl import files
 from fuzzyctl.errors import InputError
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.storage import load
 from fuzzyctl.results.document import saved_controllers
 from fuzzyctl.results.result import Result
@@ -78,8 +78,8 @@ class SavedRun:
     """
 
     record: Record
-    controllers: Mapping[str, Controller]
-    front: Mapping[float, Mapping[str, Controller]]
+    controllers: Mapping[str, AnyController]
+    front: Mapping[float, Mapping[str, AnyController]]
     plant: Plant | None
     without_plant: str = ""
 
@@ -110,7 +110,7 @@ def open_run(folder: files.PathLike, plant: PlantLike | None = None) -> SavedRun
     if record.best not in record.designs:
         raise _damaged(folder, f"its best design, {record.best}, is not among its designs")
 
-    def read(name: str) -> Controller:
+    def read(name: str) -> AnyController:
         if Path(name).name != name:
             raise _damaged(folder, f"it lists {name}, which is outside the folder")
         return load(folder / name)
@@ -124,8 +124,8 @@ def open_run(folder: files.PathLike, plant: PlantLike | None = None) -> SavedRun
 
 
 def _controllers(
-    record: Record, read: Callable[[str], Controller]
-) -> tuple[dict[str, Controller], dict[float, dict[str, Controller]]]:
+    record: Record, read: Callable[[str], AnyController]
+) -> tuple[dict[str, AnyController], dict[float, dict[str, AnyController]]]:
     names = {name: f"{name}.json" for name in record.designs if f"{name}.json" in record.files}
     names.setdefault(record.best, "best.json")
     front = {

@@ -12,7 +12,7 @@ from fuzzyctl.files import PathLike
 from fuzzyctl.judging.judge import judge
 from fuzzyctl.laws import Controller
 from fuzzyctl.results.scenarios import unseen
-from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_controller, as_plant, check_size
+from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_plant, as_single, check_size
 from plants import Duty, Plant, as_duty
 
 #: A controller still holds if its cost, and any thin peak sensitivity, rise by no more than this factor.
@@ -82,7 +82,7 @@ def resample(
     'The controller holds at a sample time of 2 s.'
     """
     check_count("seed", seed, 0)
-    old, model = as_controller(controller), as_plant(plant)
+    old, model = as_single(controller, "resampling"), as_plant(plant)
     new = at_sample_time(old, dt)
     cases = [(each, model.replace(dt=each.dt)) for each in (old, new)]
     check_size(0, max(sampled.samples for _, sampled in cases), 0)

@@ -7,14 +7,14 @@ from typing import Any
 from fuzzyctl import files
 from fuzzyctl.errors import InputError
 from fuzzyctl.judging.designs import Comparison
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.storage import load
 from fuzzyctl.results.document import FORMAT, VERSION
 
 
 def save(
     result: Comparison,
-    controllers: dict[str, Controller],
+    controllers: dict[str, AnyController],
     document: dict[str, Any],
     report: Callable[[], str],
     out: files.PathLike | None,

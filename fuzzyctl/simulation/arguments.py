@@ -10,7 +10,7 @@ from fuzzyctl.blocks import Block
 from fuzzyctl.blocks.target import sampled_for
 from fuzzyctl.errors import InputError
 from fuzzyctl.files import PathLike
-from fuzzyctl.laws import AnyController
+from fuzzyctl.laws import AnyController, Controller
 from fuzzyctl.rulefiles import is_rule_file
 from plants import Plant, load
 
@@ -50,6 +50,13 @@ def as_controller(controller: ControllerLike) -> AnyController:
             "gains: give it some with fuzzyctl.from_system."
         )
     return load(controller)
+
+
+def as_single(controller: ControllerLike, purpose: str) -> Controller:
+    """The same, where a diagram will not do."""
+    if not isinstance(found := as_controller(controller), Controller):
+        raise InputError(f"{purpose} takes one controller, and not a diagram. Give one of its parts.")
+    return found
 
 
 def as_named(controllers: ControllersLike) -> dict[str, AnyController]:

@@ -12,7 +12,7 @@ from fuzzyctl.checks import check_positive, check_range
 from fuzzyctl.errors import InputError
 from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.laws import Controller
-from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_controller, as_plant
+from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_plant, as_single
 from fuzzyctl.simulation.program import check_sample_time
 from fuzzyctl.tuning.targets import site_of
 from plants import Plant
@@ -104,7 +104,7 @@ def as_current(current: CurrentLike, plant: Plant, target: Target | None) -> Con
     if isinstance(current, Mapping):
         controller = from_numbers(site_of(plant), current, target)
     elif isinstance(current, Controller | str | os.PathLike):
-        controller = as_controller(current)
+        controller = as_single(current, "`current=`")
     else:
         raise InputError('current is text such as "kp=2 ti=50", a dictionary, a controller or its JSON file.')
     check_sample_time(controller, plant)

@@ -10,7 +10,7 @@ from fuzzyctl.errors import InputError
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.judge import judge
 from fuzzyctl.judging.tuned import Tuned, kept
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.results.scenarios import unseen
 from fuzzyctl.simulation.endurance import endure
 from fuzzyctl.tuning.plan import Plan, Run
@@ -76,7 +76,7 @@ class Runner:
         return finished, False
 
 
-def _check_stabilised(plan: Plan, controllers: dict[str, Controller]) -> None:
+def _check_stabilised(plan: Plan, controllers: dict[str, AnyController]) -> None:
     """Refuse to hand over controllers of which none holds even half of its own training scenarios."""
     results = endure(plan.plant, controllers, plan.scenarios).values()
     most = max(int(np.sum(held.stable & (abs(held.offset) < 0.1))) for held in results)

@@ -9,7 +9,7 @@ import numpy as np
 
 import optimizers
 from fuzzyctl.judging.tuned import Tuned
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
 from fuzzyctl.tuning.idle import without_idle_rules
 from fuzzyctl.tuning.ranges import SearchRanges
@@ -99,7 +99,7 @@ class Tuner:
         """Record how a design came about, as fields of its `Tuned`."""
         self.best[name] = replace(self.best[name], facts={**self.best[name].facts, **facts})
 
-    def controller(self, name: str) -> Controller:
+    def controller(self, name: str) -> AnyController:
         """The best controller of a design so far."""
         return self.best[name].coding.controller(self.best[name].result.x)
 

@@ -6,7 +6,7 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, Sensitivity
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.program import LoopProgram
 from fuzzyctl.simulation.requirements import Requirements
@@ -41,7 +41,7 @@ class Training:
         """The ranges of the genes that many designs share, before any is widened."""
         return SearchRanges.of(self.simulator.plant, self.simulator.scenarios)
 
-    def ceiling(self, baseline: Controller) -> np.ndarray | None:
+    def ceiling(self, baseline: AnyController) -> np.ndarray | None:
         """If no peak sensitivity is required, a limit for each plant: the thin one, or `baseline`'s."""
         return None if self.requirements.sensitivity else np.fmax(self.sensitivity.of(baseline), THIN_DRAWN)
 
@@ -57,7 +57,7 @@ class Training:
         objective = self._objective(coding, self.requirements.sensitivity, rival)
         return _task(coding, Screened(objective) if objective.limit else objective, starts)
 
-    def assess(self, controller: Controller) -> tuple[float, dict[str, float]]:
+    def assess(self, controller: AnyController) -> tuple[float, dict[str, float]]:
         """A finished controller's training cost, and its worst value of each required quantity."""
         metrics = self.simulator.trial(controller).metrics
         if self.requirements.sensitivity:
@@ -65,7 +65,7 @@ class Training:
         cost = self.cost.total(self.cost.each(metrics), self.simulator.prepared.weight)
         return float(cost), self.requirements.reached(metrics)
 
-    def by_situation(self, controller: Controller) -> np.ndarray:
+    def by_situation(self, controller: AnyController) -> np.ndarray:
         """A finished controller's training cost in each situation."""
         costs = self.cost.each(self.simulator.trial(controller).metrics)
         return self.cost.by_situation(costs, self.simulator.prepared.weight)

@@ -141,7 +141,7 @@ def test_it_is_tuned_judged_reported_and_saved(monkeypatch, tmp_path):
     assert result.designs["cascade"].validation_cost < 0.7 * result.designs["pid"].validation_cost
     assert 1.2 < result.margins["cascade"].in_swings < 2.05
     assert fuzzyctl.load_result(tmp_path / "run")["best"] == "cascade"
-    assert fuzzyctl.load(tmp_path / "run" / "controllers" / "cascade.json") == result.controllers["cascade"]
+    assert fuzzyctl.load(tmp_path / "run" / "cascade.json") == result.controllers["cascade"]
 
 
 @pytest.mark.parametrize("cascade", [CASCADE, FUZZY_CASCADE], ids=["pid", "fuzzy"])

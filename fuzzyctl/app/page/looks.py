@@ -7,7 +7,7 @@ from htmltools import Tag, tags
 from fuzzyctl.app.work.exploring import BY_HAND
 from fuzzyctl.blocks import Block
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.laws import PID, Controller
+from fuzzyctl.laws import PID, AnyController
 from fuzzyctl.laws.traits import Rank
 from fuzzyctl.results.reopening import SavedRun
 
@@ -43,17 +43,19 @@ def keyed(name: str, look: Look) -> Tag:
     return tags.span(key, name, class_="keyed")
 
 
-def about_derivative(controller: Controller) -> str:
+def about_derivative(controller: AnyController) -> str:
     """What a negative Td means, if the controller has one."""
     is_negative = type(controller) is PID and controller.kd * controller.kp < 0
     return _NEGATIVE_TD if is_negative else ""
 
 
-def meaning(name: str, controller: Controller) -> str:
+def meaning(name: str, controller: AnyController) -> str:
     """What kind of controller a design is, for someone who knows PID."""
     kind = next((part for part in controller.structure.split("-") if part in ("pi", "pd")), "pid").upper()
     if name == CURRENT:
         return "your present tuning"
+    if controller.structure == "diagram":
+        return "a diagram of parts"
     if isinstance(controller, Block):
         return f"{kind} in {controller.title}"
     if controller.traits.rank is Rank.GAIN_SCHEDULE:

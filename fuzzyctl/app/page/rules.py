@@ -3,7 +3,7 @@
 from htmltools import Tag, TagChild, TagList, tags
 
 from fuzzyctl.app.page import parts
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.report import meaning
 from fuzzyctl.report.tables import quantity
 from fuzzyctl.simulation.firing import Firing
@@ -18,7 +18,7 @@ _MOST_LISTED = 6
 Share = tuple[float, float]
 
 
-def panel(title: TagChild, controller: Controller, fired: Firing, sample: int) -> Tag:
+def panel(title: TagChild, controller: AnyController, fired: Firing, sample: int) -> Tag:
     """What the rules see, each rule's share of the say, and what they conclude."""
 
     def listed(quantities: list[meaning.Quantity], values: list[float]) -> str:
@@ -37,7 +37,7 @@ def panel(title: TagChild, controller: Controller, fired: Firing, sample: int) -
     )
 
 
-def _rules(controller: Controller, shares: list[Share]) -> TagChild:
+def _rules(controller: AnyController, shares: list[Share]) -> TagChild:
     system = meaning.system_of(controller)
     table = meaning.rule_table(system)
     places = {tuple(rule.antecedents): share for rule, share in zip(system.rules, shares, strict=True)}

@@ -76,7 +76,7 @@ def outputs(work: Workspace, changes: Changes) -> None:
         changes.watch("run", "gains", "reset")
         if not (explored := work.explored) or not explored.base:
             return None
-        base = explored.run.controllers[explored.base]
+        base = explored.plain_pids[explored.base]
         now = gains_of(base) | explored.gains
         each = [parts.dial(dial, now[dial.label]) for dial in dials.of_gains(base)]
         return TagList(*each, parts.hint(about_derivative(base) or None))

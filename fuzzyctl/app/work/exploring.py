@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fuzzyctl.app.work import dials
 from fuzzyctl.blocks.by_hand import gains_of, with_gains
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController, Controller
 from fuzzyctl.results.exploring import Conditions, Explorer
 from fuzzyctl.results.reopening import Figures, SavedRun
 from fuzzyctl.simulation.response import Response
@@ -20,7 +20,7 @@ class Choice(NamedTuple):
     """A controller that can be taken away. `limit` is its level on the front, unless the verdict's."""
 
     name: str
-    controller: Controller
+    controller: AnyController
     figures: Figures | None = None
     limit: float | None = None
 
@@ -52,10 +52,12 @@ class Exploration:
         return self.run.record.requirements.get("sensitivity")
 
     @property
-    def plain_pids(self) -> list[str]:
+    def plain_pids(self) -> dict[str, Controller]:
         """The designs whose three numbers can be changed, the likeliest first."""
-        names = [name for name, each in self.run.controllers.items() if gains_of(each)]
-        return sorted(names, key=lambda name: (name != self.run.record.best, name != "pid"))
+        found = {n: c for n, c in self.run.controllers.items() if isinstance(c, Controller) and gains_of(c)}
+        return dict(
+            sorted(found.items(), key=lambda pair: (pair[0] != self.run.record.best, pair[0] != "pid"))
+        )
 
     @property
     def conditions(self) -> Conditions:
@@ -113,7 +115,7 @@ class Exploration:
 
     def by_hand(self) -> Controller:
         """The PID with the numbers of its sliders."""
-        return with_gains(self.run.controllers[self.base], **self.gains)
+        return with_gains(self.plain_pids[self.base], **self.gains)
 
     def responses(self, names: tuple[str, ...]) -> dict[str, Response]:
         """Of those of these designs that exist at the chosen level, where the sliders are."""
@@ -124,7 +126,7 @@ class Exploration:
             found[BY_HAND] = self.by_hand()
         return {name: explorer.response(each, self.conditions) for name, each in found.items()}
 
-    def fuzzy_pair(self, shown: tuple[str, ...] = ()) -> dict[str, Controller]:
+    def fuzzy_pair(self, shown: tuple[str, ...] = ()) -> dict[str, AnyController]:
         """The type-1 and the type-2 design of one structure: a shown one's, and otherwise the cheapest's."""
         fuzzy = [each for each in self.at(self.limit).values() if each.controller.traits.is_fuzzy]
         fuzzy.sort(key=lambda each: (each.name not in shown, _cost(each.figures)))

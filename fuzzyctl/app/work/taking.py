@@ -12,7 +12,7 @@ from fuzzyctl.app.work.tuning import COMMAND_FILE, PLANT_FILE
 from fuzzyctl.app.work.uploads import Uploads
 from fuzzyctl.errors import InputError
 from fuzzyctl.export import Export, default_name, export_controller
-from fuzzyctl.laws import Controller
+from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.storage import to_document
 from plants import PlantError
 from plants.core.settings import without_blanks
@@ -43,7 +43,7 @@ def chosen(explored: Exploration, form: Form) -> Choice:
     return choices(explored).get(form["design"]) or recommended(explored)
 
 
-def export(controller: Controller, form: Form, uploads: Uploads) -> Export:
+def export(controller: AnyController, form: Form, uploads: Uploads) -> Export:
     """The controller in the chosen format."""
     to = form["format"]
     options: dict[str, Any] = {"grid": form.count("grid")} if to == "table" else {}
@@ -53,11 +53,11 @@ def export(controller: Controller, form: Form, uploads: Uploads) -> Export:
 
 
 @lru_cache(maxsize=8)
-def _exported(controller: Controller, to: str, uploads: Uploads, **options: Any) -> Export:
+def _exported(controller: AnyController, to: str, uploads: Uploads, **options: Any) -> Export:
     return export_controller(controller, to, uploads.place(default_name(to)), **options)
 
 
-def as_json(controller: Controller) -> str:
+def as_json(controller: AnyController) -> str:
     """The file that `export`, `simulate` and `compare` read."""
     return files.to_json(to_document(controller))
 

@@ -66,7 +66,7 @@ def timings(
         with warnings.catch_warnings(action="ignore"):  # how well they are tuned does not matter here
             result = tune(plant, duty="steps", structure="scheduled-pid", evaluations=1000, out=folder)
         plots, margins = np.transpose(_follow(folder, moves)) / 1000
-    loops = [peers.control_loop(plant, result.controllers[name]) for name in _SHOWN]
+    loops = [peers.control_loop(plant, result.controllers[name].scheme.controllers[""]) for name in _SHOWN]
     theirs = sum(best(partial(loop, 15, plant.samples)) for loop in loops)
     for job, seconds in {
         "a slider to its plot, median": np.median(plots),
