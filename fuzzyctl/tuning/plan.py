@@ -164,7 +164,9 @@ class FilePlan(Plan):
 
     def budget(self, name: str) -> int:
         """The evaluations for a rival, or for each of a structure's three designs."""
-        return self.evaluations or rivals.EVALUATIONS.get(name, START_EVALUATIONS)
+        if name in rivals.EVALUATIONS:
+            return super().budget(name)
+        return self.evaluations or START_EVALUATIONS
 
     @property
     def inference_size(self) -> int:

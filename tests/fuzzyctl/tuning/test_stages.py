@@ -5,10 +5,10 @@ import pytest
 
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.results.scenarios import draw
-from fuzzyctl.tuning.plan import Plan
+from fuzzyctl.tuning.plan import FilePlan, Plan
 from fuzzyctl.tuning.search import Tuner
 from fuzzyctl.tuning.stages import Stage, run_stages
-from tests.designs import TANK
+from tests.designs import TANK, controller
 
 SCHEDULE = "gain-scheduled-pid"
 PLAN = Plan(TANK, draw(TANK, "training", 4, 0), evaluations=100)
@@ -71,3 +71,9 @@ def test_a_design_can_be_tuned_again_on_more_scenarios(with_rivals):
     run_stages([Stage("again", again, 500, starts=("pid",))], tuner)
     assert with_rivals.cost("pid") < tuner.cost("pid") < 0.9 * before
     assert {name: each.stage for name, each in tuner.designs().items()}["pid"] == "again"
+
+
+def test_a_rules_file_meets_rivals_that_are_tuned_as_long_as_any():
+    usual = replace(PLAN, plant=TANK.replace(stiction=(2, 1)), evaluations=None)
+    with_file = FilePlan(**vars(usual), start=controller("pi-type-t1").system)
+    assert [with_file.budget(name) for name in ("pi", "pid", SCHEDULE)] == [4_000, 25_000, 10_000]
