@@ -196,8 +196,10 @@ class Diagram(Scheme):
         new = dict(state)
         for name, part in self._ordered.items():
             new |= _prefixed(name, part.held(_inside(name, state))) if isinstance(part, Scheme) else {}
-        driven = {name: self.driver(name) for name in self.outputs}
-        return new | {name: new[f"{prefix}output"] for name, prefix in driven.items() if prefix}
+        for name in self.outputs:
+            if (prefix := self.driver(name)) and new[f"{prefix}output"] is not state[f"{prefix}output"]:
+                new[name] = new[f"{prefix}output"]
+        return new
 
     def unlimited(self) -> "Diagram":
         """The same with no limits on its controllers' outputs."""
@@ -272,7 +274,8 @@ class Diagram(Scheme):
         given += _picked("measurements", measurements, self.measurements)
         old: Values = state.values
         if state.phase != RUNNING:
-            signals = {**old, **dict(zip(self.inputs, np.array(given), strict=True))}
+            signals = {name: old[name] for name in self.outputs}
+            signals |= zip(self.inputs, np.array(given), strict=True)
             with np.errstate(all="ignore"):
                 cold = state.phase == COLD
                 old = (
