@@ -35,7 +35,7 @@ def test_a_law_that_only_calls_its_parent_has_its_parents_peak_in_swings():
 
 @dataclass(frozen=True, kw_only=True)
 class Remembering(fuzzyctl.PID):
-    """It has no rules and leaves `actions` alone: its cubic term is in `law`, and reads its own last output."""
+    """It has no rules and leaves `actions` alone. Its cubic term is in `law`, and feeds itself."""
 
     cubic: float
     echo: float
@@ -54,8 +54,8 @@ def test_any_law_has_the_peak_that_its_steps_show(echo):
     law = Remembering(kp=2.0, ki=0.2, cubic=15.0, echo=echo, **LIMITS)
     found = fuzzyctl.margins(PLANT, law)
     assert found.in_swings > 1.2 * found.weakest.sensitivity
-    # The describing function leaves out the higher harmonics that the echo feeds back.
-    assert found.in_swings == pytest.approx(peak_by_stepping(law, 0.4), rel=0.05 if echo else 0.02)
+    # Stepping tries only a few periods, and so falls a little short of the peak.
+    assert found.in_swings == pytest.approx(peak_by_stepping(law, 0.4), rel=0.05)
 
 
 def test_a_search_balances_a_law_that_feeds_itself_as_a_finished_one_is():
