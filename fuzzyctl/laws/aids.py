@@ -45,27 +45,31 @@ class RateLimit:
 class Ramp:
     """Finds the `ramp`, the part of a setpoint's `change` that continues its last one, and filters it.
 
-    With a `weight` only that share counts, and none while the setpoint keeps turning back, as noise does.
+    A loop that keeps up with a ramp overshoots when that stops, by much if the ramp was short. So with an
+    `onset`, the share of the ramp that counts grows by that much in each sample of movement. It falls to
+    nothing when the setpoint stands still, or keeps turning back as a noisy one does.
     """
 
     fastest: float
     pole: float
-    weight: float | None = None
+    onset: float | None = None
 
     inputs, outputs = ("change",), ("ramp", "speed")
 
     def rest(self, signals: Values) -> Values:
         """No movement."""
-        return {"change": 0.0, "speed": 0.0} | ({} if self.weight is None else {"jitter": 0.0})
+        return {"change": 0.0, "speed": 0.0} | ({} if self.onset is None else {"jitter": 0.0, "trust": 0.0})
 
     def update(self, state: Values, signals: Values) -> tuple[Values, Values]:
         """A step has no ramp."""
         last, change = clip(state["change"], -self.fastest, self.fastest), signals["change"]
         ramp, new = clip(change, np.minimum(last, 0.0), np.maximum(last, 0.0)), {"change": change}
-        if self.weight is not None:
+        if self.onset is not None:
             turned = np.where(last * change < 0, 1.0, 0.0)
             new["jitter"] = named("jitter", (1 - _TURN) * state["jitter"] + _TURN * turned)
-            ramp = ramp * self.weight * clip(2 - new["jitter"] / _TURN, 0.0, 1.0)
+            most = np.where(change == 0, 0.0, clip(2 - new["jitter"] / _TURN, 0.0, 1.0))
+            new["trust"] = named("trust", np.minimum(state["trust"] + self.onset, most))
+            ramp = ramp * new["trust"]
         new["speed"] = named("v", state["speed"] + (1 - self.pole) * (named("ramp", ramp) - state["speed"]))
         return {"ramp": ramp, "speed": new["speed"]}, new
 

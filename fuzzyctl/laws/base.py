@@ -66,9 +66,9 @@ class Controller(ABC):
         Feedforward for a setpoint that moves the same way in consecutive samples, by up to `fastest_ramp`
         each; None for none. The output gets `ramp_gain` times that move, and the integral `ramp_share` of
         the change along the steady curve. Setpoint weights then apply to jumps alone.
-    ramp_weight
-        The share of a ramp that is fed forward; the rest is treated as small jumps. Unless it is None, a
-        setpoint that keeps turning back, as a noisy one does, gets no feedforward.
+    ramp_onset
+        The time over which that feedforward fades in once the setpoint moves; what it leaves is treated as
+        small jumps. Unless this is None, a noisy setpoint gets no feedforward.
     setpoint_rate
         The fastest that the setpoint which the law sees may move, per time unit; None for no limit.
     dead_band
@@ -107,7 +107,7 @@ class Controller(ABC):
     dead_zone: float | None = added(None)
     switching_samples: int = added(0)
     pulse_samples: int = added(1)
-    ramp_weight: float | None = added(None, 3)
+    ramp_onset: float | None = added(None, 3)
     setpoint_rate: float | None = added(None, 3)
 
     #: How many numbers the default `memory` has. They start at zero.
@@ -126,12 +126,12 @@ class Controller(ABC):
         check_number("rate_weight", self.rate_weight)
         check_number("tracking", self.tracking, 0, 1)
         self._check_curve("steady_outputs", "steady_inputs")
-        for name in ("fastest_ramp", "setpoint_rate"):
+        for name in ("fastest_ramp", "ramp_onset", "setpoint_rate"):
             if getattr(self, name) is not None:
                 check_positive(name, getattr(self, name))
         check_number("ramp_gain", self.ramp_gain)
         check_number("ramp_share", self.ramp_share)
-        for name in ("dead_band", "dead_zone", "ramp_weight"):
+        for name in ("dead_band", "dead_zone"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), low=0)
         check_count("switching_samples", self.switching_samples, 0, 1_000_000)
@@ -152,7 +152,8 @@ class Controller(ABC):
             drive = DeadZoneJump(self.limits, self.dead_zone)
         elif self.switching_samples:
             drive = Switch(self.limits, self.switching_samples, self.pulse_samples)
-        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, self.ramp_weight)
+        onset = None if self.ramp_onset is None else self.dt / self.ramp_onset
+        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, onset)
         limit = None if self.setpoint_rate is None else RateLimit(self.setpoint_rate * self.dt)
         return Aids(limit, ramp, None if self.dead_band is None else DeadBand(self.dead_band), drive)
 

@@ -102,7 +102,7 @@ def _labels(plant: Plant | Signals) -> dict[str, str]:
         "ramp_time": ("ramp feedforward time", t),
         "ramp_share": ("ramp share of the steady input", ""),
         "fastest_ramp": ("fastest ramp", f"{y or 1} per {t}"),
-        "ramp_weight": ("share of a ramp fed forward", ""),
+        "ramp_onset": ("ramp feedforward fades in over", t),
         "setpoint_rate": ("setpoint rate limit", f"{y or 1} per {t}"),
         "dead_band": ("dead band", y),
         "dead_zone": ("dead zone", u),
