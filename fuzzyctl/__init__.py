@@ -24,7 +24,7 @@ _HOMES = {
     "fuzzyctl.studies.type2.runner": ("type2",),
     "fuzzyctl.plugins": ("register",),
     "fuzzyctl.simulation.response": ("Response",),
-    "fuzzyctl.analysis.margins": ("Margins", "margins"),
+    "fuzzyctl.analysis.margins": ("Margins", "OverallMargin", "margins"),
     "fuzzyctl.analysis.stress": ("Stress", "stress"),
     "fuzzyctl.report.responses": ("plot_response", "plot_worst"),
     "fuzzyctl.report.costs": ("plot_convergence", "plot_costs", "plot_spread"),

@@ -1,16 +1,18 @@
-"""Gain, phase and delay margins of a loop linearised at rest, for the nominal plant and for drawn ones."""
+"""Gain, phase and delay margins: at rest, for the nominal plant and drawn ones, and in swings too."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import asdict, dataclass, field
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from fuzzyctl.analysis.linearisation import linearise
-from fuzzyctl.analysis.nyquist import FIGURES, Margin, harshness, measure, worst
-from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, operating_points, whole_family
+from fuzzyctl.analysis.nyquist import FIGURES, LEAST_IS_WORST, Margin, harshness, measure, worst
+from fuzzyctl.analysis.sensitivity import THIN_DRAWN, THIN_NOMINAL, family, operating_points, whole_family
 from fuzzyctl.analysis.small_signal import SmallSignal
+from fuzzyctl.analysis.swings import ALL_SIZES, Swings, depends_on_size
 from fuzzyctl.checks import check_count, check_number
 from fuzzyctl.errors import InputError
 from fuzzyctl.laws import AnyController
@@ -20,12 +22,29 @@ from fuzzyctl.text_table import html_table
 from plants import Plant, PlantError
 
 DRAWN = 32
+#: A lower gain margin is shown if it is above this.
+NOTABLE_LOWER = 0.05
 _REMEDY = "Tune with `max_sensitivity=2` to trade cost for margin."
+
+
+@dataclass(frozen=True)
+class OverallMargin:
+    """The figures of a `Margin`, each the worst over the plant's family, at rest and in swings of any size.
+
+    If the loop is unstable at rest, or some swing does not die out, they are those of an unstable `Margin`.
+    """
+
+    stable: bool = False
+    gain_margin: float = math.nan
+    lower_gain_margin: float = math.nan
+    phase_margin: float = math.nan
+    delay_margin: float = math.nan
+    sensitivity: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
 class Margins:
-    """A controller's small-signal margins.
+    """A controller's margins. Rely on `overall`: `nominal` and `drawn` hold only for small signals.
 
     Attributes
     ----------
@@ -51,54 +70,97 @@ class Margins:
         peaks = [each.sensitivity for each in (self.weakest, self.drawn) if each]
         return max(*peaks, whole_family(self.plant).worst(self.controller) if self.controller else 0.0)
 
+    @cached_property
+    def overall(self) -> OverallMargin:
+        """The margins that hold on the plant's whole family and setpoint range, at rest and in swings."""
+        found = [each.to_dict() for each in (self.weakest, self.drawn) if each]
+        peak = self.in_swings
+        if self.controller and math.isfinite(peak):
+            found.append(_swings(self.plant, depends_on_size(self.controller)).margins(self.controller))
+            peak = max(peak, found[-1]["sensitivity"])
+        if not math.isfinite(peak):
+            return OverallMargin()
+        least = {name: min(each[name] for each in found) for name in LEAST_IS_WORST}
+        lower = max(each["lower_gain_margin"] for each in found)
+        return OverallMargin(stable=True, lower_gain_margin=lower, sensitivity=peak, **least)
+
     @property
     def weakest(self) -> Margin:
         """The worst of each figure over the nominal plant's operating points, in the manner of `drawn`."""
         return worst(self.nominal)
 
-    def is_thin(self, margin: Margin) -> bool:
+    def is_thin(self, margin: Margin | OverallMargin) -> bool:
         """Whether its peak sensitivity is too high, or one more sample of delay would destabilise it."""
-        limit = THIN_DRAWN if margin.scenario else THIN_NOMINAL
+        limit = THIN_NOMINAL if isinstance(margin, Margin) and not margin.scenario else THIN_DRAWN
         return margin.sensitivity > limit * (1 + 2e-3) or margin.delay_margin < self.plant.dt
 
     @property
     def thin(self) -> bool:
-        """Whether the margins are thin anywhere."""
+        """Whether the small-signal margins are thin anywhere."""
         return any(self.is_thin(each) for each in (self.weakest, self.drawn) if each)
 
-    def warning(self, name: str, remedy: str = _REMEDY) -> str | None:
-        """A sentence about the design of this name, if its margins are thin."""
-        if not self.thin:
-            return None
-        m = self.drawn if self.drawn and self.is_thin(self.drawn) else self.weakest
-        m = max(m, self.weakest, key=lambda each: (self.is_thin(each), each.sensitivity))
-        level = f"{m.output:.4g} {self.plant.output_unit}".strip()
+    @property
+    def thin_overall(self) -> bool:
+        """Whether the margins are thin at rest or in swings."""
+        return self.thin or self.is_thin(self.overall)
+
+    def in_words(self) -> str:
+        """The `overall` margins, or where the loop is unstable."""
+        for at_rest in (self.weakest, self.drawn):
+            if at_rest and not at_rest.stable:
+                return f"unstable for small signals {self._place(at_rest)}"
+        m = self.overall
+        if not m.stable:
+            return "unstable in swings of some size, or at a corner of the plant's family"
+        lower = f" (and down to {m.lower_gain_margin:.2g})" if m.lower_gain_margin > NOTABLE_LOWER else ""
         delay = f"{m.delay_margin:.3g} {self.plant.time_unit}".strip()
-        which = "some drawn plants" if m.scenario else "the nominal plant"
-        finding = (
-            f"has thin margins on {which}: at worst a peak sensitivity of {m.sensitivity:.2f} (at {level}), "
-            f"gain margin {m.gain_margin:.3g}, phase margin {m.phase_margin:.0f}° and delay margin {delay}"
+        return (
+            f"peak sensitivity {m.sensitivity:.2f}, gain margin {m.gain_margin:.3g}{lower}, "
+            f"phase margin {m.phase_margin:.0f}° and delay margin {delay}"
         )
-        finding = finding if m.stable else f"is unstable for small signals on {which} (at {level})"
-        return f"{name} {finding}. {remedy}".strip()
+
+    def warning(self, name: str, remedy: str = _REMEDY) -> str | None:
+        """A sentence about the design of this name, if its margins are thin at rest or in swings."""
+        if not self.thin_overall:
+            return None
+        if not self.overall.stable:
+            return f"{name} is {self.in_words()}. {remedy}".strip()
+        places = (self._place(each) for each in (self.weakest, self.drawn) if each and self.is_thin(each))
+        where = next(places, "in swings, or at a corner of the plant's family")
+        return f"{name} has thin margins {where}: at worst, {self.in_words()}. {remedy}".strip()
+
+    def _place(self, margin: Margin) -> str:
+        level = f"{margin.output:.4g} {self.plant.output_unit}".strip()
+        return f"on {'some drawn plants' if margin.scenario else 'the nominal plant'} (at {level})"
 
     def to_dict(self) -> dict[str, Any]:
         """The entry in `result.json`."""
-        nominal = [each.to_dict() for each in self.nominal]
-        drawn = self.drawn and self.drawn.to_dict()
-        return {"thin": self.thin, "nominal": nominal, "drawn": drawn, "in_swings": self.in_swings}
+        return {
+            "thin": self.thin,
+            "nominal": [each.to_dict() for each in self.nominal],
+            "drawn": self.drawn and self.drawn.to_dict(),
+            "in_swings": self.in_swings,
+            "overall": {**asdict(self.overall), "thin": self.thin_overall},
+        }
 
     def _repr_html_(self) -> str:
         p = self.plant
+        loops: dict[str, Margin | OverallMargin] = {"overall, in swings too": self.overall}
+        for each in filter(None, (*self.nominal, self.drawn)):
+            place = "drawn, at worst" if each.scenario else f"at {each.output:.4g} {p.output_unit}"
+            loops[f"at rest, {place}, cut at {each.at}" if each.at else f"at rest, {place}"] = each
         rows = [["plant", "gain margin", "lower", "phase margin", "delay margin", "peak sensitivity"]]
-        for m in filter(None, (*self.nominal, self.drawn)):
+        for place, m in loops.items():
             units = zip(FIGURES, ("", "", "°", f" {p.time_unit}", ""), strict=True)
             cells = [f"{getattr(m, name):.3g}{unit}" if m.stable else "unstable" for name, unit in units]
-            place = "drawn, at worst" if m.scenario else f"at {m.output:.4g} {p.output_unit}"
-            rows.append([f"{place}, cut at {m.at}" if m.at else place, *cells])
-        return html_table(
-            "Small-signal margins, which are thin" if self.thin else "Small-signal margins", rows
-        )
+            rows.append([place, *cells])
+        return html_table("Margins, which are thin" if self.thin_overall else "Margins", rows)
+
+
+@lru_cache(maxsize=4)
+def _swings(plant: Plant, every_size: bool) -> Swings:
+    """The family's probes. For a linear law one size stands for all."""
+    return Swings(plant, family(plant), shares=ALL_SIZES if every_size else ALL_SIZES[:1])
 
 
 def margins(
@@ -109,14 +171,14 @@ def margins(
     drawn: int = DRAWN,
     seed: int = 0,
 ) -> Margins:
-    """The stability margins of a loop, linearised at rest, and its peak sensitivity in larger swings.
+    """The stability margins of a loop: linearised at rest, and `overall`, which hold in swings too.
 
     Parameters
     ----------
     plant, controller
         As for `simulate`.
     outputs
-        The operating points; by default five across the setpoint range.
+        The operating points for the margins at rest; by default five across the setpoint range.
     drawn, seed
         How many plants to draw from the uncertainty, and with which seed. Each is tried at every point.
 
@@ -125,7 +187,7 @@ def margins(
     >>> import fuzzyctl
     >>> pi = fuzzyctl.PID(kp=6.0, ki=0.17, dt=1.0, limits=(0, 75))
     >>> found = fuzzyctl.margins("coupled-tank", pi)
-    >>> found.weakest.stable, found.drawn.delay_margin < found.weakest.delay_margin
+    >>> found.weakest.stable, found.overall.delay_margin < found.weakest.delay_margin
     (True, True)
     """
     check_count("drawn", drawn, 0, 1000)

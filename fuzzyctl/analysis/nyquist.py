@@ -16,6 +16,7 @@ _NEAR_LARGEST, _MOST_CROSSINGS = 0.98, 8
 #: The points kept past the last that matters, and the step in log L between those kept, for the spline.
 _RUN_OUT, _ARC = 6, 0.2
 FIGURES = ("gain_margin", "lower_gain_margin", "phase_margin", "delay_margin", "sensitivity")
+LEAST_IS_WORST = ("gain_margin", "phase_margin", "delay_margin")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,7 @@ def worst(loops: Sequence[Margin]) -> Margin:
     peak = max(loops, key=lambda each: each.sensitivity)
     if not peak.stable:
         return peak
-    least = ("gain_margin", "phase_margin", "delay_margin")
-    figures: dict[str, Any] = {name: min(getattr(each, name) for each in loops) for name in least}
+    figures: dict[str, Any] = {name: min(getattr(each, name) for each in loops) for name in LEAST_IS_WORST}
     return replace(peak, lower_gain_margin=max(each.lower_gain_margin for each in loops), **figures)
 
 
@@ -96,15 +96,39 @@ def measure(margin: Margin, dt: float) -> Margin:
         peak = 1 / min(distances, default=math.inf)
     # At rest and at the Nyquist frequency the curve meets the real axis without crossing it.
     ends = [-1 / end.real for end in loop[[0, -1]] if end.real < 0 and abs(end.imag) < 1e-3 * -end.real]
-    factors = np.array([*gains, *ends])
-    return replace(
-        margin,
-        gain_margin=float(factors[factors > 1].min(initial=math.inf)),
-        lower_gain_margin=float(factors[(factors < 1) & (factors > 1 / _FAR)].max(initial=0.0)),
-        phase_margin=float(abs(phases).min(initial=math.inf)),
-        delay_margin=float(dt * (np.radians(phases % 360) / crossovers).min(initial=math.inf)),
-        sensitivity=float(max(margin.sensitivity, peak)),
-    )
+    figures = _figures(np.array([*gains, *ends]), phases, crossovers / dt)
+    return replace(margin, sensitivity=float(max(margin.sensitivity, peak)), **figures)
+
+
+def least_margins(loops: np.ndarray, frequencies: np.ndarray) -> dict[str, Any]:
+    """The worst of each margin over many stable loops, as [..., frequency] with NaN where one does not count.
+
+    The frequencies rise, and may lie far apart: between them the logarithm of a loop is taken as straight.
+    """
+    before, after = loops[..., :-1], loops[..., 1:]
+    with np.errstate(all="ignore"):
+        known = np.isfinite(before * after) & (before * after != 0)
+        gain_crosses = (abs(before) > 1) != (abs(after) > 1)
+        wanted = known & (gain_crosses | (before.imag * after.imag <= 0))
+        start, step = np.log(-before[wanted]), np.log(after[wanted] / before[wanted])
+        to_axis, to_circle = -start.imag / step.imag, -start.real / step.real
+    on_axis, on_circle = ((share >= 0) & (share <= 1 + 1e-6) for share in (to_axis, to_circle))
+    factors = np.exp(-start.real[on_axis] - to_axis[on_axis] * step.real[on_axis])
+    lags = (start.imag[on_circle] + to_circle[on_circle] * step.imag[on_circle]) % (2 * np.pi)
+    index = np.nonzero(wanted)[-1][on_circle]
+    low, high = frequencies[index], frequencies[index + 1]
+    return _figures(factors, np.degrees(lags), low * (high / low) ** to_circle[on_circle])
+
+
+def _figures(factors: np.ndarray, lags: np.ndarray, crossovers: np.ndarray) -> dict[str, Any]:
+    """From the gains that put a loop on -1, and the lags in degrees that do so at each crossover."""
+    lags = lags % 360
+    return {
+        "gain_margin": float(factors[factors > 1].min(initial=math.inf)),
+        "lower_gain_margin": float(factors[(factors < 1) & (factors > 1 / _FAR)].max(initial=0.0)),
+        "phase_margin": float(np.minimum(lags, 360 - lags).min(initial=math.inf)),
+        "delay_margin": float((np.radians(lags) / crossovers).min(initial=math.inf)),
+    }
 
 
 def _deciding_points(loop: np.ndarray) -> np.ndarray:

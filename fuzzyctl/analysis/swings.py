@@ -14,6 +14,7 @@ import numpy as np
 from fuzzyctl.analysis.harmonics import Harmonics, balance, nonlinearity
 from fuzzyctl.analysis.linearisation import Case, search_angles
 from fuzzyctl.analysis.loops import open_loops
+from fuzzyctl.analysis.nyquist import least_margins
 from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.connection import Connection
 from plants import Plant
@@ -24,6 +25,8 @@ from plants.compiler.vectors import LANES
 
 #: The sines' amplitudes, as shares of the span.
 SIZES = np.geomspace(0.001, 0.2, 8)
+#: For the margins of a finished design they lie closer, and the largest sweeps the whole span.
+ALL_SIZES = np.geomspace(0.001, 0.5, 13)
 EVERY_PROBE = slice(None)
 #: Where in its period each sine is sampled, and with which weight. Most laws are alike on both sides of rest,
 #: so an odd number of phases sees twice as much as an even one. The last is a filler of whole blocks.
@@ -44,10 +47,12 @@ class Swings:
     """The probes of a plant, and at each of them the response of every plant of `cases` at that level.
 
     `sizes` holds each probe's amplitude in the first output. `spare` is the weight of `Sensitivity` for one
-    more sample of delay, or 0.
+    more sample of delay, or 0. `shares` are the sines' amplitudes.
     """
 
-    def __init__(self, plant: Plant, cases: Sequence[Case], spare: float = 0.0) -> None:
+    def __init__(
+        self, plant: Plant, cases: Sequence[Case], spare: float = 0.0, shares: np.ndarray = SIZES
+    ) -> None:
         # Every second frequency, from the highest down to half a period in a scenario.
         angles = search_angles(plant)[::-2]
         angles = angles[angles * plant.samples >= np.pi]
@@ -59,12 +64,13 @@ class Swings:
         rows, responses = [], []
         for own in by_level.values():
             found = [_responses(case, angles) for case in own]
-            responses += [np.stack([found[n % len(own)] for n in range(most)], axis=2)] * len(SIZES)
-            rows += [(share, angle, *own[0].rest) for share, angle in product(SIZES, angles)]
+            responses += [np.stack([found[n % len(own)] for n in range(most)], axis=2)] * len(shares)
+            rows += [(share, angle, *own[0].rest) for share, angle in product(shares, angles)]
         self._responses = np.concatenate(responses, axis=3)  # as [output, input, plant, probe]
         self._shares, angle, *rest = np.transpose(rows)
         self.plant, self.sizes = plant, self._shares * plant.span
-        self._grid = len(by_level), len(SIZES), len(angles)
+        self._grid = len(by_level), len(shares), len(angles)
+        self._frequencies = angles / plant.dt
         wave = (self._shares * np.exp(1j * _TURN * np.arange(len(angle))))[:, None] * _PHASES
         columns = (np.cos(angle), -np.sin(angle), *rest)
         self._points = np.array(
@@ -85,7 +91,16 @@ class Swings:
 
     def worst(self, controller: AnyController) -> float:
         """Its highest. It is infinite if a loop passes through -1 between neighbouring probes."""
+        return self._highest(self._loops_of(controller))
+
+    def margins(self, controller: AnyController) -> dict[str, Any]:
+        """`worst`, and the least change of gain, phase or dead time that lets some swing sustain itself."""
         loops = self._loops_of(controller)
+        curves = np.array([np.where(counts, loop, np.nan) for loop, counts in loops])
+        rising = curves.reshape(-1, len(self._frequencies))[:, ::-1]
+        return {"sensitivity": self._highest(loops), **least_margins(rising, self._frequencies[::-1])}
+
+    def _highest(self, loops: Sequence[tuple[np.ndarray, np.ndarray]]) -> float:
         for loop, counts in loops:
             distance = np.where(counts, 1 + loop, np.nan).reshape(-1, *self._grid)
             corners = [

@@ -48,6 +48,9 @@ def finish(result: "Result", folder: Path, json: bool) -> None:
         _show_settings(result)
         for text in filter(None, (result.verdict, result.lead, *advice(result))):
             say("\n" + wrapped(text))
+        if margins := result.margins.get(result.best):
+            where = "at worst over the plant's family, at rest and in swings"
+            say("\n" + wrapped(f"Margins of {result.best}, {where}: {margins.in_words()}."))
     note(f"\nThe report is {folder / 'report.html'}, and the controller {folder / 'best.json'}.")
 
 

@@ -76,9 +76,9 @@ def render(
         type2=type2 and own and own.words(type2.challenger),
         costs=by_design(partial(costs.plot_costs, result)),
         spread=by_design(partial(costs.plot_spread, result)),
-        margins=_margins(margins, names, front),
+        margins=margins and tables.overall_margins({name: margins[name] for name in names}, plant),
+        sensitivities=_sensitivities(margins, front),
         thin=(THIN_NOMINAL, THIN_DRAWN),
-        drawn=DRAWN,
         stress=tables.Table(*stress.table(names)),
         stress_count=len(stress.scenarios),
         sweeps={
@@ -94,19 +94,14 @@ def render(
     )
 
 
-def _margins(margins: Mapping[str, Margins], names: list[str], front: list[str]) -> list[dict[str, Any]]:
-    """The table and the picture for the nominal plant, and for the drawn ones."""
-    parts = []
-    for drawn in (False, True) if margins else ():
-        loops = [
-            (n, margins[n], loop)
-            for n in names
-            if (loop := margins[n].drawn if drawn else margins[n].weakest)
-        ]
-        if loops:
-            picture = panel(partial(robustness.plot_margins, margins, drawn=drawn, designs=front), (4.9, 2.7))
-            parts.append({"drawn": drawn, "table": tables.margin_table(loops), "picture": picture})
-    return parts
+def _sensitivities(margins: Mapping[str, Margins], front: list[str]) -> dict[str, str]:
+    """By title, the picture for the nominal plant at rest, and for the drawn ones."""
+    pictures = {}
+    for title, drawn in {"The nominal plant": False, f"The worst of {DRAWN} drawn plants": True}.items():
+        if any(each.drawn or not drawn for each in margins.values()):
+            draw = partial(robustness.plot_margins, margins, drawn=drawn, designs=front)
+            pictures[title] = panel(draw, (4.9, 2.7))
+    return pictures
 
 
 def _design(result: Comparison, name: str, margins: Margins | None, pictured: bool) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fuzzyctl.analysis.margins import Margin, Margins
+from fuzzyctl.analysis.margins import NOTABLE_LOWER, Margin, Margins, OverallMargin
 from fuzzyctl.blocks.base import Block, written
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import CONFIDENCE
@@ -106,10 +106,10 @@ def requirements(result: Comparison, margins: Mapping[str, Margins]) -> Table:
     titles, rows = metric_titles(result.plant) | {"sensitivity": "peak sensitivity"}, []
     for name in sorted(ranked(result), key=lambda name: name != result.best):
         design, own = result.designs[name], margins.get(name)
-        loops = [each.sensitivity for each in (own.weakest, own.drawn) if each] if own else [math.nan]
+        peak = own.in_swings if own else math.nan
         for key, limit in result.requirements.limits.items():
             trained = design.tuned.reached[key] if design.tuned else math.nan
-            unseen = float(np.max(loops if key == "sensitivity" else design.metrics[key]))
+            unseen = peak if key == "sensitivity" else float(np.max(design.metrics[key]))
             cells = []
             for value in (trained, unseen):
                 missed = key in result.requirements.missed(dict.fromkeys(result.requirements.limits, value))
@@ -120,9 +120,10 @@ def requirements(result: Comparison, margins: Mapping[str, Margins]) -> Table:
     return Table(["design", "requirement", "limit", "worst in training", "worst unseen", unseen_over], rows)
 
 
-def margin_table(rows: Sequence[tuple[str, Margins, Margin]], first: str = "design") -> Table:
-    """A row for each labelled loop. Lower gain margins have a column only if one is worth knowing."""
-    plant, lower = rows[0][1].plant, any(margin.lower_gain_margin > 0.05 for *_, margin in rows)
+def margin_table(
+    rows: Sequence[tuple[Sequence[str], Margin | OverallMargin, bool]], header: Sequence[str], plant: Plant
+) -> Table:
+    """A row for each loop: its labels, which `header` names, its margins, and whether they are thin."""
     columns = {
         "sensitivity": "peak sensitivity",
         "gain_margin": "gain margin (×)",
@@ -130,22 +131,28 @@ def margin_table(rows: Sequence[tuple[str, Margins, Margin]], first: str = "desi
         "phase_margin": "phase margin (°)",
         "delay_margin": titled("delay margin", plant.time_unit),
     }
-    if not lower:
+    if not any(margin.lower_gain_margin > NOTABLE_LOWER for _, margin, _ in rows):
         del columns["lower_gain_margin"]
-    header = [first, titled("peak at" if first == "design" else "operating point", plant.output_unit)]
     body = []
-    for name, owner, m in rows:
+    for labels, m, thin in rows:
         cells = [figure(getattr(m, key), 3, "∞") if m.stable else _MISSING for key in columns]
-        state = "unstable ✗" if not m.stable else "thin ✗" if owner.is_thin(m) else "ok"
-        body.append([name, f"{m.output:.4g}", *cells, state])
+        body.append([*labels, *cells, "unstable ✗" if not m.stable else "thin ✗" if thin else "ok"])
     return Table([*header, *columns.values(), "margins"], body)
 
 
+def overall_margins(margins: Mapping[str, Margins], plant: Plant) -> Table:
+    """Each design's margins over the whole family, at rest and in swings."""
+    rows = [([name], each.overall, each.thin_overall) for name, each in margins.items()]
+    return margin_table(rows, ["design"], plant)
+
+
 def point_table(margins: Margins) -> Table:
-    """One design's margins at every operating point."""
-    loops = [each for each in (*margins.nominal, margins.drawn) if each]
-    labels = [("drawn, at worst" if m.scenario else "nominal") + (m.at and f", cut at {m.at}") for m in loops]
-    return margin_table([(label, margins, m) for label, m in zip(labels, loops, strict=True)], "plant")
+    """One design's margins at rest, at every operating point."""
+    rows = []
+    for m in filter(None, (*margins.nominal, margins.drawn)):
+        label = ("drawn, at worst" if m.scenario else "nominal") + (m.at and f", cut at {m.at}")
+        rows.append(([label, f"{m.output:.4g}"], m, margins.is_thin(m)))
+    return margin_table(rows, ["plant", titled("operating point", margins.plant.output_unit)], margins.plant)
 
 
 def training(result: Comparison) -> Table:
