@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fuzzyctl.blocks import Block
 from fuzzyctl.judging.designs import Comparison, Contest
 from fuzzyctl.judging.tuned import CURRENT
-from fuzzyctl.judging.wording import difference
+from fuzzyctl.judging.wording import ON_PICKING, difference
 from fuzzyctl.laws import AnyController
 from plants.core.ripple import narrowest_dead_band
 
@@ -56,4 +56,8 @@ def _on_current(result: Comparison) -> str:
         text += f" With new PID settings alone, {_gain(result, retuned)}."
     if faults := result.designs[CURRENT].faults:
         return f"{text} The present tuning is ruled out, as it {' and '.join(faults)}."
-    return f"{text} Keep the present tuning." if result.best == CURRENT else text
+    if result.best != CURRENT:
+        return text
+    if contest.outcome == "better" and not result.designs[contest.challenger].faults:
+        return f"{text} Keep the present tuning all the same: {ON_PICKING}, no design gains enough on it."
+    return f"{text} Keep the present tuning."

@@ -63,7 +63,8 @@ def judge(
     severity = {name: faults.severity(designs[name], held[name], requirements) for name in designs}
     picker = Picker(designs, picking_costs, severity, cost, worth)
     met = contests(picker)
-    words, lead = wording.sentences(picker.best, designs, met, cost, worth), wording.lead(designs, met, cost)
+    said = wording.Wording(picker.best, designs, met, picker.costs, cost, worth)
+    words, lead = said.verdict(), said.lead()
     if "fuzzy" in met and met["fuzzy"].outcome == "better" and not requirements.sensitivity:
         fuzzy = met["fuzzy"].challenger
         lead = f"{lead} {large_signal.remark(fuzzy, controllers[fuzzy], plant)}".strip()

@@ -8,6 +8,7 @@ from fuzzyctl.judging import statistics
 from fuzzyctl.judging.statistics import Estimate
 from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.laws import AnyController
+from fuzzyctl.laws.traits import Traits
 from fuzzyctl.simulation.cost import Cost
 
 
@@ -22,6 +23,11 @@ def gains_enough(ratio: Estimate, worth: float) -> bool:
     return ratio.high < 1 and ratio.value <= 1 - worth / 100
 
 
+def complexity(controller: AnyController) -> tuple[bool, Traits]:
+    """The lower, the simpler. The present tuning needs no change, and so counts as the simplest."""
+    return controller.name != CURRENT, controller.traits
+
+
 def pick(
     controllers: Mapping[str, AnyController],
     costs: Mapping[str, np.ndarray],
@@ -30,8 +36,7 @@ def pick(
 ) -> str:
     """The simplest controller that is not clearly worse than the cheapest.
 
-    It is chosen among the fuzzy designs that are worth it, or else among those without rules. The present
-    tuning needs no change, and so counts as the simplest.
+    It is chosen among the fuzzy designs that are worth it, or else among those without rules.
     """
     totals = {name: float(cost.total(costs[name])) for name in controllers}
     plain = [name for name in controllers if not controllers[name].traits.is_fuzzy]
@@ -44,4 +49,4 @@ def pick(
     good = [
         n for n in fuzzy or plain if statistics.outcome(statistics.ratio(costs[n], cheapest, cost)) != "worse"
     ]
-    return min(good, key=lambda n: (controllers[n].name != CURRENT, controllers[n].traits, totals[n]))
+    return min(good, key=lambda n: (complexity(controllers[n]), totals[n]))

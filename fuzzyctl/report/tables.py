@@ -9,6 +9,7 @@ from fuzzyctl.analysis.margins import NOTABLE_LOWER, Margin, Margins, OverallMar
 from fuzzyctl.blocks.base import Block, written
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import CONFIDENCE
+from fuzzyctl.judging.wording import decimals
 from fuzzyctl.laws import PID, AnyController, Diagram
 from fuzzyctl.report.style import ranked, titled
 from fuzzyctl.simulation.response import Response
@@ -88,17 +89,18 @@ def contests(result: Comparison) -> Table:
         if question == "runner-up" and {challenger, holder} in pairs:
             continue
         pairs.append({challenger, holder})
-        value, low, high = (_change(end) for end in ratio)
+        places = decimals(ratio, result.worth if question == "fuzzy" else None)
+        value, low, high = (_change(end, places) for end in ratio)
         if question == "fuzzy" and outcome == "better" and challenger != result.best:
-            outcome = "better, but not worth it"
+            outcome = "better, but not picked"
         rows.append([_QUESTIONS[question], challenger, holder, value, f"{low} to {high}", outcome])
     return Table(["question", "design", "against", "change of cost", _INTERVAL, "outcome"], rows)
 
 
-def _change(ratio: float) -> str:
+def _change(ratio: float, places: int) -> str:
     if not math.isfinite(ratio):
         return "+∞" if ratio > 0 else _MISSING
-    return f"{100 * (ratio - 1):+z.1f} %".replace("-", "−") if ratio < 100 else f"× {ratio:.3g}"
+    return f"{100 * (ratio - 1):+z.{places}f} %".replace("-", "−") if ratio < 100 else f"× {ratio:.3g}"
 
 
 def requirements(result: Comparison, margins: Mapping[str, Margins]) -> Table:

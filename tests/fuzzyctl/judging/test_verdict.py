@@ -82,7 +82,10 @@ def test_the_simplest_design_that_is_not_clearly_worse_wins(factors, winner):
         ("pid", (0.99, 0.97, 1.01), "", "(95 % interval -1.0 to 3.0 %), short of the 5 % that it must gain"),
         ("pid", (0.97, 0.96, 0.98), "", "fuzzy is not worth it here, as t1 costs 3.0 % less"),
         ("pid", (1.0002, 0.999, 1.002), "", "costs as much as pid (95 % interval -0.1 to +0.2 %)"),
-        ("pid", (0.94, 0.93, 0.95), "", "whether fuzzy is worth it is a close call"),
+        ("pid", (0.94, 0.91, 0.97), "", "whether fuzzy is worth it is a close call"),
+        ("pid", (0.94, 0.93, 0.95), "", "in doubt here: on the scenarios that pick the winner, which decide"),
+        ("pid", (0.9504, 0.94, 0.96), "", "costs 4.96 % less than pid (95 % interval 4.00 to 6.00 %), short"),
+        ("t1", (0.96, 0.93, 0.99), "", "t1 costs 6.0 % less than pid (95 % interval 6.0 to 6.0 %); on the"),
         ("pid", (0.9, 0.88, 0.92), "t1", "(95 % interval 8.0 to 12.0 %) but keeps an offset"),
         ("t1", (1.1, 1.08, 1.12), "pid", "is worth it here, as it costs 10.0 % more"),
         ("pid", (np.inf, np.inf, np.inf), "t1", "t1 diverges where pid does not"),
@@ -95,7 +98,8 @@ def test_the_words_of_the_verdict(best, ratio, faulty, words):
     }
     ratio = statistics.Estimate(*ratio)
     contests = {"fuzzy": Contest("t1", "pid", ratio, statistics.outcome(ratio))}
-    assert words in wording.sentences(best, judged, contests, MEAN, worth=5)
+    picking = {"pid": np.ones(3), "t1": np.full(3, 0.94 if best == "t1" else 0.96)}
+    assert words in wording.Wording(best, judged, contests, picking, MEAN, worth=5).verdict()
 
 
 BY_SITUATION = replace(MEAN, situations=("steps",) * 100 + ("ramps",) * 100)
@@ -172,9 +176,8 @@ def test_type_2_is_not_called_worth_it_where_fuzzy_is_not():
         "fuzzy": Contest("it2", "pid", statistics.Estimate(1.05, 1.03, 1.08), "worse"),
         "type-2": Contest("it2", "t1", statistics.Estimate(0.9, 0.88, 0.92), "better"),
     }
-    assert "Among the fuzzy designs, it2 costs 10.0 % less" in wording.sentences(
-        "pid", judged, contests, MEAN, 5
-    )
+    words = wording.Wording("pid", judged, contests, {}, MEAN, 5).verdict()
+    assert "Among the fuzzy designs, it2 costs 10.0 % less" in words
 
 
 @pytest.mark.parametrize(
@@ -195,4 +198,4 @@ def test_the_lead_is_split_into_error_and_travel(error, travel, words):
         metrics = {"iae": np.full(3, parts[0]), "travel": np.full(3, parts[1])}
         judged[name] = Design(PI, None, cost.each(metrics), metrics, None, ())
     contest = Contest("t1", "pid", statistics.Estimate(0.8, 0.8, 0.8), "better")
-    assert words in wording.lead(judged, {"fuzzy": contest}, cost)
+    assert words in wording.Wording("t1", judged, {"fuzzy": contest}, {}, cost, 5).lead()

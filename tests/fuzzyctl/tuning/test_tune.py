@@ -50,7 +50,7 @@ def check_verdict(result):
     challenger = result.contests["fuzzy"].challenger
     assert challenger in ("scheduled-pid-t1", "scheduled-pid-it2")
     gain = 100 * (1 - cost[challenger] / cost["gain-scheduled-pid"])
-    assert f"costs {gain:.1f} % less than gain-scheduled-pid" in on_fuzzy
+    assert any(f"costs {gain:.{n}f} % less than gain-scheduled-pid" in on_fuzzy for n in range(1, 7))
     if result.best != ("scheduled-pid-t1" if gain >= 5 else "gain-scheduled-pid"):
         # The winner is picked on other scenarios than it is reported on, so near 5 % the two may disagree.
         assert 4 < gain < 6
