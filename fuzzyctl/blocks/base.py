@@ -59,6 +59,8 @@ class Block(Controller):
     time_unit: ClassVar[str] = "s"
     #: Its output at full scale. None if it gives the plant's input as it is.
     top: ClassVar[float | None] = None
+    #: Whether what it drives is taken to wear as it moves. A heater's PWM does not.
+    wears: ClassVar[bool] = True
     #: The values that it accepts, where those are not any number; gains without a sign are not negative.
     allowed: ClassVar[dict[str, tuple[float, float]]] = {}
 
@@ -130,9 +132,13 @@ class Block(Controller):
         """The lowest that is worth trying. Few blocks take one below zero."""
         return 0.0
 
-    def advised(self, site: Site) -> Settings:
-        """Settings for start-up and windup that suit the plant better than the block's defaults."""
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """The settings, if it has any, with which it is switched on at this output and this measurement."""
         return {}
+
+    def advised(self, site: Site) -> Settings:
+        """Settings that suit the plant better than the defaults: a start at rest, and any against windup."""
+        return self.starting(site.rest_input, site.rest_output)
 
     def check_site(self, site: Site) -> None:
         """Refuse settings that do not fit the plant."""

@@ -13,6 +13,7 @@ from fuzzyctl.cli.results import (
     DutyOption,
     OutOption,
     PlantOption,
+    WearOption,
     WorthOption,
     finish,
 )
@@ -30,6 +31,7 @@ def command(
     seed: SeedOption = 0,
     cost: CostOption = None,
     aggregate: AggregateOption = None,
+    wear: WearOption = None,
     structure: StructureOption = None,
     gains: GainsOption = None,
     force: ForceFlag = False,
@@ -45,5 +47,7 @@ def command(
     files.check_folder(out, force)
     model = load(plant)
     named = dict(zip(names_for(controllers), read(controllers, model, structure, gains), strict=True))
-    result = compare(named, model, duty=duty, worth=worth, seed=seed, cost=cost, aggregate=aggregate)
+    result = compare(
+        named, model, duty=duty, worth=worth, seed=seed, cost=cost, aggregate=aggregate, wear=wear
+    )
     finish(result, keep(result, out, force), json)

@@ -18,6 +18,12 @@ CostOption = Annotated[str | None, option("itae|iae|ise", "The measure of error.
 AggregateOption = Annotated[
     str | None, option("mean|tail", "Over the scenarios: the mean, or the worst fifth.")
 ]
+WearOption = Annotated[
+    bool | None,
+    typer.Option(
+        "--wear/--no-wear", help="Whether moves wear the actuator. They do, but for heater targets."
+    ),
+]
 DutyOption = Annotated[
     str | None, option("NAME|FILE.csv", "What the loop is for: mixed, regulate, track, steps or a profile.")
 ]

@@ -12,6 +12,7 @@ from fuzzyctl.cli.results import (
     DutyOption,
     OutOption,
     PlantArgument,
+    WearOption,
     WorthOption,
     finish,
 )
@@ -33,6 +34,7 @@ def command(
     current: Annotated[
         str | None, option('"kp=2 ti=50 td=0"', "Your present tuning, to be judged beside the others.")
     ] = None,
+    wear: WearOption = None,
     structure: Annotated[
         str | None,
         option("A,B", "Of pi-type, scheduled-pi, scheduled-pid (the default three), pid-type and pd-type."),
@@ -79,7 +81,9 @@ def command(
     keywords = {name: value for name, value in locals().items() if name not in ("plant", "out", "json")}
     import fuzzyctl
     from fuzzyctl import files
+    from fuzzyctl.blocks.target import Target
     from fuzzyctl.results.result import keep
+    from fuzzyctl.simulation.arguments import driven_by
     from plants import load
 
     files.check_folder(out, force)
@@ -89,7 +93,8 @@ def command(
     def progress(label: str, share: float) -> None:
         if not shown:  # only once the arguments have been accepted
             shown.append(True)
-            note("\n".join([model.name, *(f"  {key:<18}{text}" for key, text in model.describe().items())]))
+            rows = driven_by(model, Target.named(target).block if target else None, wear).describe()
+            note("\n".join([model.name, *(f"  {key:<18}{text}" for key, text in rows.items())]))
         update(label, share)
 
     with progress_bar() as update:

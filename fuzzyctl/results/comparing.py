@@ -19,6 +19,7 @@ def compare(
     seed: int = 0,
     cost: str | None = None,
     aggregate: str | None = None,
+    wear: bool | None = None,
     out: files.PathLike | None = None,
     force: bool = False,
 ) -> Result:
@@ -28,7 +29,7 @@ def compare(
     ----------
     controllers
         Controllers or their files, by name or in a list.
-    duty, worth, cost, aggregate, out, force
+    duty, worth, cost, aggregate, wear, out, force
         As for `tune`.
 
     Examples
@@ -43,7 +44,7 @@ def compare(
     check_number("worth", worth, 0, 100)
     model = as_plant(plant, cost=cost, aggregate=aggregate)
     named = as_named(controllers)
-    model = sampled_as(model, named.values())
+    model = sampled_as(model, named.values(), wear)
     if out is not None:
         files.check_folder(out, force)
     chosen = as_duty(duty, model)

@@ -12,7 +12,14 @@ from fuzzyctl.files import PathLike
 from fuzzyctl.judging.judge import judge
 from fuzzyctl.laws import Controller
 from fuzzyctl.results.scenarios import unseen
-from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_plant, as_single, check_size
+from fuzzyctl.simulation.arguments import (
+    ControllerLike,
+    PlantLike,
+    as_plant,
+    as_single,
+    check_size,
+    sampled_as,
+)
 from plants import Duty, Plant, as_duty
 
 #: A controller still holds if its cost, and any thin peak sensitivity, rise by no more than this factor.
@@ -84,8 +91,9 @@ def resample(
     check_count("seed", seed, 0)
     old, model = as_single(controller, "resampling"), as_plant(plant)
     new = at_sample_time(old, dt)
-    cases = [(each, model.replace(dt=each.dt)) for each in (old, new)]
-    check_size(0, max(sampled.samples for _, sampled in cases), 0)
+    cases = [(each, sampled_as(model.replace(dt=each.dt), [each])) for each in (old, new)]
+    for _, sampled in cases:
+        check_size(sampled)
     before, after = (_standing(each, sampled, duty, seed) for each, sampled in cases)
     found = Resampled(new, before, after, tuple(_reasons(before, after)))
     if found.holds:

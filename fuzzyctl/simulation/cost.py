@@ -10,11 +10,29 @@ import numpy as np
 
 from fuzzyctl.simulation.scoring import Metrics
 from plants import Plant, Scenario
+from plants.core.settings import TRAVEL_WEIGHT
 
 #: The worst share of the scenarios, whose mean is the "tail" cost.
 TAIL = 0.2
 #: No situation's cost counts as less, so that one that a controller meets perfectly cannot hide the others.
 _LEAST = 1e-6
+#: The usual weight of travel is meant for so many samples in a response time, as a derived `dt` gives.
+_USUAL_SAMPLES = 30
+#: The share of that weight for an actuator that does not wear. With none, a search may amplify the noise
+#: until the output bangs between its limits.
+_WITHOUT_WEAR = 0.01
+
+
+def travel_weight(plant: Plant, dt: float, wear: bool) -> float:
+    """The weight with which noise costs no more at the sample time `dt` than at the one it was meant for.
+
+    Every sample brings new noise, so the same gains travel in proportion to the sample rate. A weight that
+    is not the default is meant for the plant's own `dt`, so none is scaled twice.
+    """
+    usual_dt = plant.response_time / _USUAL_SAMPLES
+    meant_for = max(plant.dt, usual_dt) if plant.travel_weight == TRAVEL_WEIGHT else plant.dt
+    weight = plant.travel_weight * min(dt / meant_for, 1.0)
+    return weight if wear else min(weight, _WITHOUT_WEAR * TRAVEL_WEIGHT * min(dt / usual_dt, 1.0))
 
 
 @dataclass(frozen=True)

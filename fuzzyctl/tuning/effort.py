@@ -10,6 +10,8 @@ from optimizers.executors import worker_count
 LONG_SECONDS, MOST_SECONDS = 300, 7 * 24 * 3600
 #: Evaluations for each design by default, and training scenarios at most, for a plant that runs in Python.
 SLOW_EVALUATIONS, SLOW_SCENARIOS = 300, 8
+#: Ten times what a derived sample time gives.
+_MANY_SAMPLES = 4500
 
 
 def announce(plan: Plan, runs: int) -> None:
@@ -24,6 +26,9 @@ def announce(plan: Plan, runs: int) -> None:
     )
     forecast = f"{runs * plan.total:,} evaluations will take about {estimate / size:,.0f} {unit} here"
     remedy = "Lower the evaluations, the runs or the scenarios, or tune fewer structures"
+    if plan.scenarios[0].samples > _MANY_SAMPLES:
+        forecast += f", as a scenario has {plan.scenarios[0].samples:,} samples"
+        remedy += ", or raise the plant's `dt` if your controller allows"
     if estimate > MOST_SECONDS:
         raise InputError(f"{forecast}, and the limit is a week. {remedy}.")
     if estimate > LONG_SECONDS or not prepared.compiled:

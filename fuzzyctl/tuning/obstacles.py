@@ -12,6 +12,7 @@ from fuzzyctl.tuning import rivals
 from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.planning import with_scenarios
 from fuzzyctl.tuning.search import Progress, Tuner
+from fuzzyctl.tuning.targets import site_of
 from plants import Plant, PlantError
 from plants.core.settings import quantity
 from plants.duties import DUTIES
@@ -51,9 +52,12 @@ def _suspects(plan: Plan) -> Iterator[tuple[str, Plan]]:
     plant, limits = plan.plant, plan.requirements.limits
     for change, settings in (*_plant_changes(plant), *_hardware_changes(plant)):
         try:
-            yield change, replace(plan, plant=plant.replace(**settings))
-        except PlantError:
+            changed = plant.replace(**settings)
+            if plan.target:  # a change that the user's block rules out is no remedy
+                plan.target.block.at(site_of(changed), **plan.target.fixed)
+        except (InputError, PlantError):
             continue
+        yield change, replace(plan, plant=changed)
     if limits.get("sensitivity", _LOOSEST) < _LOOSEST and len(limits) > 1:
         looser = replace(plan.requirements, sensitivity=_LOOSEST)
         yield f"thinner margins (`max_sensitivity={_LOOSEST:g}`)", replace(plan, requirements=looser)

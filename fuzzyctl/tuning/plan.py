@@ -5,12 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
-import numpy as np
-
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.judging.tuned import CURRENT, Tuned
-from fuzzyctl.laws import Controller
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
@@ -18,6 +15,7 @@ from fuzzyctl.tuning import gain_files, imported, rivals, targets
 from fuzzyctl.tuning.coding import Values
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.pids import GAIN_SCHEDULE
+from fuzzyctl.tuning.present import Present
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import SURVEYOR, Found, Progress, Tuner
 from fuzzyctl.tuning.stages import Stage, run_stages
@@ -62,7 +60,7 @@ class Plan:
     eased: bool = False
     #: The user's PID block, and their present tuning.
     target: Target | None = None
-    current: Controller | None = None
+    current: Present | None = None
 
     #: Whether its controllers are meant for a rig, and so must hold the plant and beat well-tuned rivals.
     for_deployment: ClassVar[bool] = True
@@ -123,8 +121,7 @@ class Plan:
         if self.target:
             designs = targets.with_block(designs, self.target, tuner.training)
         if self.current:
-            cost, reached = tuner.training.assess(self.current)
-            designs[CURRENT] = Tuned(self.current, cost, np.array([[1.0], [cost]]), reached)  # one evaluation
+            designs[CURRENT] = self.current.beside(designs, tuner.training)
         return designs
 
     def tune_pid(self, tuner: Tuner) -> SearchRanges:

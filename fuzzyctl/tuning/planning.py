@@ -50,7 +50,7 @@ def make_plan(
         check_count("evaluations", plan.evaluations, 1)
     check_count("population", plan.population, 4, 100_000)
     plan, count = replace(plan, duty=plants.as_duty(duty, plant)), plant.training_scenarios
-    check_size(count, max(plant.samples, round(plan.duty.duration / plant.dt)), plan.population)
+    check_size(plant, count, plan.population, plan.duty.duration)
 
     if preset is not None:
         _check_preset(preset, replace(plan, structures=names), start, duty)

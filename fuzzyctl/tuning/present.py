@@ -3,21 +3,28 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from fuzzyctl.blocks import Site, typed
+import numpy as np
+
+from fuzzyctl.blocks import Block, Site, typed
 from fuzzyctl.blocks.known import from_numbers
+from fuzzyctl.blocks.starting import Start
 from fuzzyctl.blocks.target import Target, sampled_for
 from fuzzyctl.checks import check_positive, check_range
 from fuzzyctl.errors import InputError
-from fuzzyctl.judging.tuned import CURRENT
+from fuzzyctl.judging.tuned import CURRENT, Tuned
 from fuzzyctl.laws import Controller
-from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_plant, as_single
+from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_plant, as_single, driven_by
 from fuzzyctl.simulation.program import check_sample_time
 from fuzzyctl.tuning.targets import site_of
+from fuzzyctl.tuning.training import Training
 from plants import Plant
+from plants.core.statics import steady_curve
 
 CurrentLike = ControllerLike | Mapping[str, Any]
+#: So many first outputs are tried across their range, each to so many digits.
+_STARTS, _DIGITS = 9, 4
 
 
 def make_pid(
@@ -81,12 +88,14 @@ def _site(dt: float | None, limits: tuple[float, float] | None, direction: int |
     return Site(float(dt), (float(limits[0]), float(limits[1])), direction=direction or 1)
 
 
-def fitted(plant: Plant, target: Target) -> Plant:
-    """The plant at the block's sample time, if the block can drive it. A warning tells of a change."""
-    sampled = sampled_for(plant, target.block)
+def fitted(plant: Plant, target: Target | None, wear: bool | None = None) -> Plant:
+    """The plant as `driven_by` the target, if that can drive it. A warning tells of another sample time."""
+    if target is None:
+        return driven_by(plant, None, wear)
+    sampled = driven_by(plant, target.block, wear)
     block = target.block.at(site_of(sampled), **target.fixed)
-    if sampled is plant:
-        return plant
+    if sampled.dt == plant.dt:
+        return sampled
     warning = (
         f"{block.target} cannot run at the plant's dt of {plant.dt:.6g} {plant.time_unit}, so every design "
         f"is for a sample time of {block.seconds:g} s."
@@ -97,15 +106,53 @@ def fitted(plant: Plant, target: Target) -> Plant:
     return replace(sampled, warnings=(*plant.warnings, warning))
 
 
-def as_current(current: CurrentLike, plant: Plant, target: Target | None) -> Controller:
-    """The present tuning as a controller, given its numbers, its file or the controller."""
+class Present(NamedTuple):
+    """The present tuning, and the names of the settings that its user stated, in lower case."""
+
+    controller: Controller
+    stated: frozenset[str] = frozenset()
+
+    def beside(self, designs: Mapping[str, Tuned], training: Training) -> Tuned:
+        """As a design. Like the tuned designs, it gets the start that suits it, unless its user gave one."""
+        tried = []
+        for controller in self._started(designs, training.simulator.plant):
+            cost, reached = training.assess(controller)
+            tried.append(Tuned(controller, cost, np.array([[1.0], [cost]]), reached))  # one evaluation
+        missed = training.requirements.missed
+        return min(tried, key=lambda each: (len(missed(each.reached)), each.training_cost))
+
+    def _started(self, designs: Mapping[str, Tuned], plant: Plant) -> list[Controller]:
+        """With each start to be tried, the tuned blocks' first. Theirs alone may be a trap for its gains."""
+        own = self.controller
+        if not isinstance(own, Block):
+            return [own if own.steady_outputs else _with_steady_curve(own, plant)]
+        start = Start.of(plant)
+        names = own.starting(start.usual, start.measurement)
+        if not names or any(name.lower() in self.stated or getattr(own, name) for name in names):
+            return [own]
+        blocks = [each.controller for each in designs.values() if isinstance(each.controller, Block)]
+        outputs = [*map(start.output_of, blocks), start.usual, site_of(plant).rest_input]
+        outputs += np.linspace(start.low, start.high, _STARTS).tolist()
+        return [*(start.rounded(own, output, _DIGITS, {}) for output in dict.fromkeys(outputs)), own]
+
+
+def _with_steady_curve(controller: Controller, plant: Plant) -> Controller:
+    """Without the curve it would begin every scenario from one input, and not from rest as the others do."""
+    outputs, inputs = steady_curve(plant)
+    return replace(controller, steady_outputs=outputs, steady_inputs=inputs, ramp_share=0.0)
+
+
+def as_current(current: CurrentLike, plant: Plant, target: Target | None) -> Present:
+    """The present tuning, given its numbers, its file or the controller."""
+    stated = list(target.fixed) if target else []
     if isinstance(current, str) and not current.lower().endswith(".json"):
         current = typed.pairs(current)
     if isinstance(current, Mapping):
         controller = from_numbers(site_of(plant), current, target)
+        stated += current
     elif isinstance(current, Controller | str | os.PathLike):
         controller = as_single(current, "`current=`")
     else:
         raise InputError('current is text such as "kp=2 ti=50", a dictionary, a controller or its JSON file.')
     check_sample_time(controller, plant)
-    return replace(controller, name=CURRENT)
+    return Present(replace(controller, name=CURRENT), frozenset(name.lower() for name in stated))

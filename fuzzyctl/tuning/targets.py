@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from fuzzyctl.blocks import Block, Site
 from fuzzyctl.blocks.base import Settings
 from fuzzyctl.blocks.site import tidy
+from fuzzyctl.blocks.starting import Start
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.judging.tuned import OWN_PID, Tuned
 from fuzzyctl.tuning.coding import Coding, Gene, Values
@@ -24,6 +26,7 @@ _SEARCHED = {"pi": "block-pi", "pid": "block-pid"}
 _SURVEY_SHARE, _TRIAL_SHARE = 0.75, 0.7
 #: Settings get the fewest of these digits that break no limit and add no more than `_SLACK` to the cost.
 _DIGITS, _SLACK = (4, 5, 6, 8), 1e-3
+_FIRST_OUTPUT = "first output"
 
 
 def site_of(plant: Plant) -> Site:
@@ -34,10 +37,18 @@ def site_of(plant: Plant) -> Site:
 
 
 def coding(
-    target: Target, kind: str, variant: Settings, ranges: SearchRanges, starts: Sequence[Values]
+    target: Target,
+    kind: str,
+    variant: Settings,
+    ranges: SearchRanges,
+    starts: Sequence[Values],
+    cold: bool = False,
 ) -> Coding:
-    """One variant of the block as a "pi" or a "pid". The genes of its gains are those of our own PID."""
-    site, derivative = site_of(ranges.plant), kind == "pid"
+    """One variant of the block as a "pi" or a "pid". The genes of its gains are those of our own PID.
+
+    Its first output is a gene if the training has `cold` starts to judge that by.
+    """
+    site, start, derivative = site_of(ranges.plant), Start.of(ranges.plant), kind == "pid"
     blank = target.block.at(site, name=kind, **{**variant, **target.fixed})
     adjustable = target.block.adjustable(site.seconds, derivative)
     own = [Gene(name, *each) for name, each in adjustable.items() if name not in target.fixed]
@@ -49,11 +60,15 @@ def coding(
             values["integral time"] * blank.h,
             block.least_derivative_time + values["derivative time"] * blank.h if derivative else 0.0,
         )
-        return replace(block, **{**block.advised(site), **target.fixed})
+        first = block.starting(values.get(_FIRST_OUTPUT, start.usual), start.measurement)
+        return replace(block, **{**block.advised(site), **first, **target.fixed})
 
     shared = ranges.genes("gain", "integral time", *(["derivative time"] if derivative else []))
     defaults = {gene.name: getattr(blank, gene.name) for gene in own}
-    return Coding(_SEARCHED[kind], [*shared, *own], build, [{**defaults, **start} for start in starts])
+    if cold and start.low < start.high and blank.starting(0.0, 0.0).keys() - target.fixed.keys():
+        shared.append(Gene(_FIRST_OUTPUT, start.low, start.high))
+        defaults[_FIRST_OUTPUT] = start.usual
+    return Coding(_SEARCHED[kind], [*shared, *own], build, [{**defaults, **each} for each in starts])
 
 
 def stages(target: Target, budget: Callable[[str], int]) -> list[Stage]:
@@ -70,11 +85,11 @@ def _search(
 ) -> None:
     """Survey the block's variants, and refine the best."""
     name, starts = _SEARCHED[kind], _starts(kind, *(each.values for each in earlier))
-    makers = {}
+    cold, makers = any(each.cold for each in tuner.training.simulator.scenarios), {}
     for each in target.block.variants(kind == "pid"):
         variant = {**each, **target.fixed}
         label = ", ".join(f"{setting}={value}" for setting, value in variant.items())
-        makers[label] = partial(coding, target, kind, variant, starts=starts)
+        makers[label] = partial(coding, target, kind, variant, starts=starts, cold=cold)
     codings = {label: [make(ranges)] for label, make in makers.items()}
     survey = math.ceil(_SURVEY_SHARE * budget)
     tuner.tune_variants(codings, survey, _TRIAL_SHARE, SURVEYOR)
@@ -110,7 +125,7 @@ def _rounded(tuned: Tuned, target: Target, training: Training) -> Tuned:
     """The design with its settings rounded to the fewest digits that leave it as good."""
     requirements = training.requirements
     assert isinstance(tuned.controller, Block)
-    for short in _shortened(tuned.controller, target, site_of(training.simulator.plant)):
+    for short in _shortened(tuned.controller, target, training.simulator.plant):
         cost, reached = training.assess(short)
         keeps_limits = set(requirements.missed(reached)) <= set(requirements.missed(tuned.reached))
         if keeps_limits and cost <= (1 + _SLACK) * tuned.training_cost:
@@ -118,16 +133,19 @@ def _rounded(tuned: Tuned, target: Target, training: Training) -> Tuned:
     return tuned
 
 
-def _shortened(block: Block, target: Target, site: Site) -> Iterator[Block]:
-    """The block with ever more digits. A search never quite reaches zero, so no derivative is tried first."""
+def _shortened(block: Block, target: Target, plant: Plant) -> Iterator[Block]:
+    """The block with ever more digits.
+
+    A search never quite reaches zero, so no derivative and the usual first output are tried first.
+    """
+    site, start = site_of(plant), Start.of(plant)
     ranges = block.adjustable(site.seconds, derivative=True)
-    derivative = block.gain_names[2]
+    derivative, outputs = block.gain_names[2], (start.usual, start.output_of(block))
     for digits in _DIGITS:
         changes: Settings = {name: tidy(getattr(block, name), digits) for name in block.gain_names}
         for name, each in ranges.items():
             value = getattr(block, name)
             changes[name] = tidy(value, digits) if each.knee == 0 else round(value, digits - 1)
-        for gain in dict.fromkeys([0.0, changes[derivative]]):
+        for gain, output in dict.fromkeys(product((0.0, changes[derivative]), outputs)):
             short = replace(block, **{**changes, derivative: gain, **target.fixed})
-            start = {name: tidy(value, digits) for name, value in short.advised(site).items()}
-            yield replace(short, **{**start, **target.fixed})
+            yield start.rounded(short, output, digits, target.fixed)

@@ -42,6 +42,7 @@ def tune(
     front: bool = False,
     target: str | None = None,
     current: CurrentLike | None = None,
+    wear: bool | None = None,
     structure: str | Iterable[str] | None = None,
     optimizer: str | None = None,
     preset: str | None = None,
@@ -96,6 +97,9 @@ def tune(
     current
         The present tuning, to be judged beside the others: text such as "kp=2 ti=50 td=0" or a dictionary,
         as `make_pid` takes them, or a controller or its file.
+    wear
+        False if the actuator does not wear, as a heater's PWM does not. Its travel is then charged only
+        enough to keep noise out of the output. The targets "klipper" and "marlin" assume that.
     structure
         Any of "pi-type", "pid-type", "pd-type", "scheduled-pi" and "scheduled-pid". By default the first
         and the last two. Each gives a type-1 and a type-2 design.
@@ -155,13 +159,12 @@ def tune(
     check_number("worth", worth, 0, 100)
     check_count("runs", runs, 1, 1000)
     model = as_plant(plant, cost=cost, aggregate=aggregate, training_scenarios=scenarios)
-    if preset is not None and not (target is current is None):
+    if preset is not None and not (target is current is wear is None):
         raise InputError(
-            "the published preset has its own rivals. Drop either it, or the target and current."
+            "the published preset has its own rivals and cost. Drop either it, or target, current and wear."
         )
     block = None if target is None else Target.named(target)
-    if block:
-        model = fitted(model, block)
+    model = fitted(model, block, wear)
     plan = make_plan(
         model,
         structure,

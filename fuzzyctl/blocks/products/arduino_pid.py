@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fuzzyctl.blocks.base import Block, Settings, whole_milliseconds, written
-from fuzzyctl.blocks.site import Site
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
 
@@ -52,9 +51,9 @@ class ArduinoPID(Block):
         """Proportional on the error or on the measurement."""
         return [{"POn": "P_ON_E"}, {"POn": "P_ON_M"}]
 
-    def advised(self, site: Site) -> Settings:
-        """Start from the input at rest."""
-        return {"Output": site.rest_input}
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """The sum starts from `Output`."""
+        return {"Output": output}
 
     def settings(self) -> Settings:
         """With the arguments of the constructor and the two `Set` calls."""

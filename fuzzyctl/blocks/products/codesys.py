@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from fuzzyctl.blocks.base import Block, Settings, written
-from fuzzyctl.blocks.site import Site
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, named
 
@@ -46,9 +45,9 @@ class CodesysPID(Block):
         """The offset counts in full, even beyond a limit."""
         return super().switched_on(setpoint, measurement)._replace(integral=self.Y_OFFSET)
 
-    def advised(self, site: Site) -> Settings:
-        """Start from the input at rest."""
-        return {"Y_OFFSET": site.rest_input}
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """The offset stands in for a first integral."""
+        return {"Y_OFFSET": output}
 
     def settings(self) -> Settings:
         """With the limits and the cycle."""

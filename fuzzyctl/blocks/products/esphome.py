@@ -106,11 +106,14 @@ class EspHomePID(Block):
         names = ("derivative_averaging_samples", "output_averaging_samples")
         return [dict(zip(names, pair, strict=True)) for pair in (_PID_MEANS if derivative else _PI_MEANS)]
 
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """The integral starts from `starting_integral_term`."""
+        return {"starting_integral_term": self._value(output)}
+
     def advised(self, site: Site) -> Settings:
         """By default the integral winds down to -1, even where there is no cooler."""
         lowest, highest = sorted(map(self._value, site.limits))
-        start = self._value(site.rest_input)
-        return {"starting_integral_term": start, "min_integral": lowest, "max_integral": highest}
+        return super().advised(site) | {"min_integral": lowest, "max_integral": highest}
 
     def settings(self) -> Settings:
         """With the sensor's interval in milliseconds."""

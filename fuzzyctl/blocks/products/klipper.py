@@ -27,6 +27,7 @@ class KlipperPID(Block):
     evidence = "was checked against the real code, ControlPID of Klipper 0.12"
     gain_names = ("pid_Kp", "pid_Ki", "pid_Kd")
     top = 255.0
+    wears = False
     allowed: ClassVar = {"smooth_time": (1e-6, np.inf)}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:

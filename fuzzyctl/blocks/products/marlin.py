@@ -41,6 +41,7 @@ class MarlinPID(Block):
     evidence = "was checked against the real code, PID_t of Marlin 2.1"
     gain_names = ("Kp", "Ki", "Kd")
     top = 255.0
+    wears = False
     allowed: ClassVar = {"PID_K1": (0, 0.999999), "PID_FUNCTIONAL_RANGE": (1e-6, math.inf)}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:

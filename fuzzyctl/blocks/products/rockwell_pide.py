@@ -88,9 +88,9 @@ class RockwellPIDE(Block):
         choices = [(False, True), (True, True), *([(False, False)] if derivative else [])]
         return [{"PVEProportional": p, "PVEDerivative": d} for p, d in choices]
 
-    def advised(self, site: Site) -> Settings:
-        """Start from the input at rest."""
-        return {"CVInitValue": site.rest_input}
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """CV starts from `CVInitValue`."""
+        return {"CVInitValue": output}
 
     def settings(self) -> Settings:
         """With the form, the scale and the limits of CV, and the period in seconds."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from fuzzyctl.blocks.base import Block, Settings
-from fuzzyctl.blocks.site import Site
 from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
@@ -65,9 +64,9 @@ class SimplePID(Block):
         """Never proportional on the measurement: the clamped integral cannot offset that after a big move."""
         return [{"differential_on_measurement": each} for each in (True, False)] if derivative else [{}]
 
-    def advised(self, site: Site) -> Settings:
-        """Start from the input at rest."""
-        return {"starting_output": site.rest_input}
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """The integral starts from `starting_output`."""
+        return {"starting_output": output}
 
     def settings(self) -> Settings:
         """The gains, and those other arguments of the constructor whose defaults will not do."""

@@ -85,9 +85,9 @@ class SimulinkPID(Block):
         """Minus the filter's lag, where proportional action sees only the filtered error, as in our PID."""
         return self.h - 1 / self.N
 
-    def advised(self, site: Site) -> Settings:
-        """Start at rest with the plant."""
-        rest = self.at_rest(site.rest_output, site.rest_input)
+    def starting(self, output: Number, measurement: Number) -> Settings:
+        """Both integrators are at rest there."""
+        rest = self.at_rest(measurement, output)
         return {"InitialConditionForIntegrator": rest.integral, "InitialConditionForFilter": rest.lagged}
 
     def settings(self) -> Settings:
