@@ -35,6 +35,8 @@ _HOMES = {
     "fuzzyctl.rulefiles": ("read_fis", "write_fis"),
     "fuzzyctl.laws.imported": ("from_system",),
     "fuzzyctl.laws": ("PID", "Controller", "Diagram", "FuzzyController", "FuzzyPID", "Part", "ScheduledPID"),
+    "fuzzyctl.laws.guard": ("Guard",),
+    "fuzzyctl.tuning.guarding": ("guarded",),
     "fuzzyctl.laws.storage": ("load",),
     "fuzzyctl.export": ("export_controller",),
 }

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.listing import Listing, Results
@@ -38,7 +38,7 @@ def rules_and_law(source: Controller | FuzzySystem, what: str) -> RulesAndLaw:
         return RulesAndLaw(source, [f"Warning: {one_line(gap, 1000)}" for gap in gaps(source)], {})
     system = system_of(source, what)
     named = replace(system, name=system.name or source.name or source.structure)
-    return RulesAndLaw(named, statement(source), Listing(source).constants)
+    return RulesAndLaw(named, statement(source), Listing(_unguarded(source)).constants)
 
 
 def _previous(name: str, assigned: Sequence[str]) -> str:
@@ -68,9 +68,12 @@ def used(constants: Mapping[str, float], text: str) -> dict[str, float]:
     return {word: constants[word] for word in re.findall(r"\w+", text) if word in constants}
 
 
-def statement(controller: AnyController, lookup: str | None = None) -> list[str]:
-    """The signals, the sample time, the law and its constants, as lines of text."""
-    listing, signals = Listing(controller), controller.signals
+def statement(controller: AnyController, lookup: str | None = None, has_guards: bool = False) -> list[str]:
+    """The signals, the sample time, the law and its constants, as lines of text. Guards are put in words.
+
+    `has_guards` says whether the export holds them, as code does.
+    """
+    listing, signals = Listing(_unguarded(controller)), controller.signals
     law = equations(listing, listing.law, lookup)
     if isinstance(controller, Diagram):
         given = ", ".join(listing.arguments.values())
@@ -99,8 +102,26 @@ def statement(controller: AnyController, lookup: str | None = None) -> list[str]
             f"    {name} = {value!r}"
             for name, value in used(listing.constants, " ".join(law + start[1:])).items()
         ),
+        *_guards(controller, has_guards),
         *cautions(controller),
     ]
+
+
+def _unguarded(part: Any) -> Any:
+    if isinstance(part, Diagram):
+        return replace(part, parts={name: _unguarded(each) for name, each in part.parts.items()})
+    return replace(part, guard=None) if isinstance(part, Controller) and part.guard else part
+
+
+def _guards(controller: AnyController, are_exported: bool) -> list[str]:
+    lines = [
+        one_line(prefix.replace(".", ": ") + each.guard.describe(each.dt, each.signals), 400)
+        for prefix, each in controller.scheme.controllers.items()
+        if each.guard
+    ]
+    if lines and not are_exported:
+        return ["This format cannot hold the guard against bad readings. C, Structured Text and Python do."]
+    return lines
 
 
 def _start(controller: Controller, listing: Listing) -> list[str]:

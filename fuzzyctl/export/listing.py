@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass, replace
 from numbers import Real
 from typing import Any
 
-from fuzzyctl.laws import AnyController, Diagram
+from fuzzyctl.laws import AnyController, Diagram, Guard
 from fuzzyctl.laws.part import Scheme, Values
 from plants.compiler import Graph, Number, Symbol, replay, steps
 
@@ -38,7 +38,11 @@ class Listing:
     memory
         The fields that are kept.
     held
-        What changes in a sample that fails: nothing, unless a switch must go on proportioning.
+        What changes in a sample that fails: nothing, unless a switch goes on proportioning or a guard counts.
+    can_start, waiting
+        Whether the guards allow a start from this sample, and what changes in one that gives no start.
+    faults
+        The fields that are the guards' flags.
     """
 
     def __init__(self, controller: AnyController) -> None:
@@ -66,9 +70,14 @@ class Listing:
             return self.simplified({self.fields[name]: value for name, value in values.items()})
 
         law = results(scheme.update(state, signals)[1])
-        self.held = results({name: x for name, x in scheme.held(state).items() if x is not state[name]})
+        self.held, self.waiting = (
+            results({name: x for name, x in kept.items() if x is not state[name]})
+            for kept in (scheme.held(state), scheme.waiting(state))
+        )
+        self.can_start = self.simplified({"can_start": scheme.can_start(signals)})
+        self.faults = [self.fields[f"{n}fault"] for n, each in plain.controllers.items() if each.guard]
         kept = scheme.actuators if self.is_diagram else ("setpoint", "measurement", "output", "integral")
-        self.memory = [self.fields[name] for name in kept]
+        self.memory = [*(self.fields[name] for name in kept), *self.faults]
         for name in self.memory:  # the list grows while it is walked
             read = [
                 self.old[node]
@@ -76,6 +85,7 @@ class Listing:
                 if node in self.old
             ]
             self.memory += [other for other in read if other not in self.memory]
+        self.held = {name: value for name, value in self.held.items() if name in self.memory}
         cold = results(scheme.switch_on({**signals, **scheme.cold_outputs(signals)}))
         bumpless = results(scheme.take_over(signals | {name: state[name] for name in scheme.actuators}))
         self.law, self.cold, self.bumpless = (
@@ -124,14 +134,15 @@ class Listing:
         def symbols(name: str, value: Any) -> Any:
             if name == "limits":
                 return symbols("lowest", value[0]), symbols("highest", value[1])
+            if isinstance(value, Guard):
+                return self._with_symbols(value, f"{prefix}{name}.")
             if isinstance(value, tuple):
                 stem = f"{name}_" if name[-1].isdigit() else name
                 return tuple(symbols(f"{stem}{n}", item) for n, item in enumerate(value, 1))
             return self._constant(prefix + name, float(value)) if isinstance(value, Real) else value
 
-        declared = (
-            [each.name for each in fields(part) if "float" in str(each.type)] if is_dataclass(part) else []
-        )
+        kinds = {each.name: str(each.type) for each in fields(part)} if is_dataclass(part) else {}
+        declared = [name for name, kind in kinds.items() if "float" in kind or "Guard" in kind]
         return (
             replace(part, **{name: symbols(name, getattr(part, name)) for name in declared})
             if declared

@@ -7,6 +7,7 @@ from fuzzyctl.laws.base import Controller, Signals
 from fuzzyctl.laws.diagram import AnyController, Diagram
 from fuzzyctl.laws.direct import FuzzyController
 from fuzzyctl.laws.fuzzy_pid import FuzzyPID
+from fuzzyctl.laws.guard import Guard
 from fuzzyctl.laws.part import Part
 from fuzzyctl.laws.pid import PID, ScheduledPID
 from fuzzyctl.laws.state import State
@@ -18,6 +19,7 @@ __all__ = [
     "Diagram",
     "FuzzyController",
     "FuzzyPID",
+    "Guard",
     "Part",
     "ScheduledPID",
     "Signals",

@@ -32,7 +32,8 @@ def to_control(controller: Controller) -> control.NonlinearIOSystem:
 
     def step(x: np.ndarray, inputs: np.ndarray) -> tuple[float, State]:
         phase, *numbers = map(float, x)
-        return controller.step(cold if round(phase) == COLD else cold.holding(numbers, round(phase)), *inputs)
+        is_new = round(phase) == COLD and not (controller.guard and x.any())  # a guard counts from the first
+        return controller.step(cold if is_new else cold.holding(numbers, round(phase)), *inputs)
 
     return control.nlsys(
         lambda t, x, inputs, parameters: state_vector(step(x, inputs)[1]),

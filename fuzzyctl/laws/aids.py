@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzyctl.errors import InputError
+from fuzzyctl.laws.guard import Watch
 from fuzzyctl.laws.part import Values
 from plants.compiler import Number, clip, named
 from plants.core import effects
@@ -187,6 +188,12 @@ class Aids(NamedTuple):
     ramp: Ramp | None
     dead_band: DeadBand | None
     drive: Drive
+    watch: Watch | None = None
+
+    def rest(self, measurement: Number, demand: Number) -> dict[str, Number]:
+        """The memory that is kept from the law: the drive's and the guard's."""
+        watching = self.watch.rest({"measurement": measurement}) if self.watch else {}
+        return {**self.drive.rest({"demand": demand}), **watching}
 
     def integrated(self, increment: Number, error: Number) -> Number:
         """The integral's increment, after the dead band if there is one."""

@@ -19,6 +19,7 @@ from fuzzyctl.files import PathLike
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.laws import curves
 from fuzzyctl.laws.aids import Aids, DeadBand, DeadZoneJump, Drive, Ramp, RateLimit, Switch
+from fuzzyctl.laws.guard import Guard, Watch
 from fuzzyctl.laws.part import Scheme, Values
 from fuzzyctl.laws.state import BUMPLESS, COLD, RUNNING, Memory, State
 from fuzzyctl.laws.traits import Rank, Traits
@@ -78,6 +79,8 @@ class Controller(ABC):
     switching_samples, pulse_samples
         With a period of so many samples, the output is one limit or the other, time-proportioned to the
         law's. It stays at each for `pulse_samples` or more.
+    guard
+        What it does about bad readings, as a `Guard`; None for nothing. The state then has the flag `fault`.
     pole, rate_weight
         The filtered rate of the error is `d += (1 - pole) * (rate_weight * dr - dy - d)`.
     tracking
@@ -109,6 +112,7 @@ class Controller(ABC):
     pulse_samples: int = added(1)
     ramp_onset: float | None = added(None, 3)
     setpoint_rate: float | None = added(None, 3)
+    guard: Guard | None = added(None, 3)
 
     #: How many numbers the default `memory` has. They start at zero.
     filter_count: ClassVar[int] = 1
@@ -143,6 +147,8 @@ class Controller(ABC):
             )
         if self.switching_samples and self.dead_zone is not None:
             raise InputError("an on/off output has no dead zone. Leave out dead_zone or switching_samples.")
+        if self.guard is not None and (self.is_block or not isinstance(self.guard, Guard)):
+            raise InputError("guard takes a Guard, which another product's block cannot have. Leave it out.")
 
     @property
     def aids(self) -> Aids:
@@ -155,7 +161,8 @@ class Controller(ABC):
         onset = None if self.ramp_onset is None else self.dt / self.ramp_onset
         ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, onset)
         limit = None if self.setpoint_rate is None else RateLimit(self.setpoint_rate * self.dt)
-        return Aids(limit, ramp, None if self.dead_band is None else DeadBand(self.dead_band), drive)
+        band = None if self.dead_band is None else DeadBand(self.dead_band)
+        return Aids(limit, ramp, band, drive, Watch(self.guard, self.dt) if self.guard else None)
 
     coping = aids  # its name in release 0.2
 
@@ -273,13 +280,21 @@ class Controller(ABC):
 
     def at_rest(self, measurement: Number, u: Number) -> State:
         """The state in which `u` has been holding this measurement, at zero error."""
-        memory = Memory.of({**self.memory(measurement, u), **self.aids.drive.rest({"demand": u})})
+        memory = Memory.of({**self.memory(measurement, u), **self.aids.rest(measurement, u)})
         return State(RUNNING, measurement, measurement, u, u, memory)
 
     def advance(self, setpoint: Number, measurement: Number, *numbers: Number) -> list[Number]:
         """`law` as a function of plain numbers: from the state's `numbers` to the next state's."""
         whole = self._form.holding(numbers)
-        state = self.undriven(whole)
+        if watch := self.aids.watch:
+            new = watch.sample(self, whole, setpoint, measurement)
+        else:
+            new = self.unguarded(self.undriven(whole), setpoint, measurement).numbers()
+        new |= self._driven(whole, new["output"])
+        return [new[name] for name in whole.numbers()]
+
+    def unguarded(self, state: State, setpoint: Number, measurement: Number) -> State:
+        """`law`, behind the limit on the setpoint's rate."""
         if limit := self.aids.rate_limit:
             setpoint = limit.update({"output": state.setpoint}, {"input": setpoint})[0]["output"]
         new = self.law(state, setpoint, measurement)
@@ -290,16 +305,15 @@ class Controller(ABC):
             )
         if not isinstance(new.filters, Memory):
             new = new._replace(filters=Memory(new.filters).laid_out(state.places()))
-        by_name = new.numbers() | self._driven(whole, new.output)
-        return [by_name[name] for name in whole.numbers()]
+        return new
 
     def undriven(self, state: State) -> State:
-        """The state as the law is to find it: without the drive's memory, and with its own last output."""
-        drive = self.aids.drive.rest({"demand": 0.0})
-        if not drive:
+        """The state as the law is to find it: with only its own memory, and its own last output."""
+        others = self.aids.rest(0.0, 0.0)
+        if not others:
             return state
-        own = {name: getattr(state, name) for name in state.places() if name not in drive}
-        return state._replace(output=state.demand, filters=Memory.of(own))
+        own = {name: getattr(state, name) for name in state.places() if name not in others}
+        return state._replace(output=getattr(state, self.aids.drive.demand), filters=Memory.of(own))
 
     def _driven(self, state: State, demand: Number) -> dict[str, Number]:
         command, memory = self.aids.drive.update(state.numbers(), {"demand": demand})
@@ -307,10 +321,18 @@ class Controller(ABC):
 
     def held(self, state: State) -> State:
         """The state after a sample that failed. A switch goes on proportioning, and is not left on."""
-        if not self.switching_samples or state.phase != RUNNING:
+        watch = self.aids.watch
+        if not watch and not (self.switching_samples and state.phase == RUNNING):
             return state
-        numbers = state.numbers() | self._driven(state, state.demand)
-        return state.holding(numbers.values())
+        state = self._form.holding([*state[1:-1], *state.filters], state.phase)
+        numbers = state.numbers()
+        if state.phase != RUNNING:
+            return state.holding(self.scheme.waiting(numbers).values(), state.phase)
+        demand = numbers[self.aids.drive.demand]
+        if watch:
+            numbers |= watch.missing(numbers)
+            demand = watch.idle(self, demand, numbers["fault"])
+        return state.holding((numbers | self._driven(state, demand)).values())
 
     @cached_property
     def _form(self) -> State:
@@ -320,7 +342,7 @@ class Controller(ABC):
         """The feedback alone, with no limit on its output, as it is for small signals."""
         free = copy.copy(self)  # which leaves out what was made from the law
         vars(free).update(limits=(-math.inf, math.inf), max_step=None, fastest_ramp=None, setpoint_rate=None)
-        vars(free).update(dead_band=None, dead_zone=None, switching_samples=0)
+        vars(free).update(dead_band=None, dead_zone=None, switching_samples=0, guard=None)
         return free
 
     def small_signal(self, measurement: Number, u: Number) -> tuple[Number, Number, Number, Number]:
@@ -354,20 +376,27 @@ class Controller(ABC):
         """The output for this sample, always within the limits, and the next state. Nothing is changed.
 
         If the setpoint or the measurement is not finite, the last output is held and the state is kept.
-        A switch holds its mean.
+        A switch holds its mean. A `guard` counts such samples, and in the end gives its safe output.
         """
         r, y, running = float(setpoint), float(measurement), state
         if state.phase != RUNNING:
+            if self.guard and not self.scheme.can_start({"setpoint": r, "measurement": y}):
+                return self._failed(state)
             with np.errstate(all="ignore"):
                 running = self.start(state, np.float64(r), np.float64(y))
             running = running.holding(map(float, running.numbers().values()))
         _, last_r, last_y, last_u, integral, own = running
         numbers = self._on_floats(r, y, last_r, last_y, last_u, integral, *own)
         if not math.isfinite(sum(numbers) + r + y):
-            kept = self.held(state)
-            return float(kept.output), kept
+            return self._failed(state)
         new = self._form.holding(numbers)
         return new.output, new
+
+    def _failed(self, state: State) -> tuple[float, State]:
+        kept = self.held(state)
+        if kept is not state:
+            kept = kept.holding(map(float, kept.numbers().values()), kept.phase)
+        return float(kept.output), kept
 
     @cached_property
     def _on_floats(self) -> Callable[..., tuple[float, ...]]:

@@ -201,6 +201,17 @@ class Diagram(Scheme):
                 new[name] = new[f"{prefix}output"]
         return new
 
+    def can_start(self, signals: Values) -> Number:
+        """1 unless a guard rejects one of these inputs."""
+        verdict: Number = 1.0
+        for name, part in self._ordered.items():
+            if isinstance(part, Scheme):
+                sources = {each: self._source(name, each) for each in part.inputs}
+                verdict *= part.can_start(
+                    {n: signals[each] for n, each in sources.items() if each in signals}
+                )
+        return verdict
+
     def unlimited(self) -> "Diagram":
         """The same with no limits on its controllers' outputs."""
         limited = {n: part for n, part in self.parts.items() if isinstance(part, Controller | Diagram)}
@@ -284,10 +295,12 @@ class Diagram(Scheme):
                     else self.take_over(signals)
                 )
         numbers = self._on_floats(*given, *(float(old[name]) for name in self.states))
-        if math.isfinite(sum(numbers) + sum(given)):
+        ready = state.phase == RUNNING or self.can_start(dict(zip(self.inputs, given, strict=True)))
+        if ready and math.isfinite(sum(numbers) + sum(given)):
             state = DiagramState(RUNNING, dict(zip(self.states, numbers, strict=True)))
-        elif state.phase == RUNNING:
-            state = DiagramState(RUNNING, {name: float(x) for name, x in self.held(state.values).items()})
+        else:
+            kept = self.held(state.values) if state.phase == RUNNING else self.waiting(state.values)
+            state = DiagramState(state.phase, {name: float(x) for name, x in kept.items()})
         return {name: state.values[name] for name in self.outputs}, state
 
     @cached_property

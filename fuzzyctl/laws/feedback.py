@@ -1,5 +1,6 @@
 """One controller as a part of a diagram, or on its own."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from fuzzyctl.laws.base import Controller
+from fuzzyctl.laws.guard import RIDDEN
 from fuzzyctl.laws.part import Scheme, Values
-from fuzzyctl.laws.state import BUMPLESS, COLD, State
+from fuzzyctl.laws.state import BUMPLESS, COLD, MISSED, State
 from plants.compiler import Number
 
 #: The inputs that need not be wired.
@@ -72,7 +74,10 @@ class Feedback(Scheme):
             self._form.holding(controller.advance(setpoint, measurement, *old.values())), signals
         )
         low, high = controller.limits
-        followed = np.where((new[demand] <= low) | (new[demand] >= high), measurement, setpoint)
+        stuck = (new[demand] <= low) | (new[demand] >= high)
+        if controller.guard:  # a bad reading must not reach the controller that gives the setpoint
+            stuck, measurement = stuck | (new[MISSED] > RIDDEN), new["guard_trusted"]
+        followed = np.where(stuck, measurement, setpoint)
         return {"output": new["output"], "followed": followed}, new
 
     def tracked(self, state: Values, applied: Number) -> Number:
@@ -83,6 +88,11 @@ class Feedback(Scheme):
     def held(self, state: Values) -> Values:
         own = self._form.holding(state[name] for name in self._form.numbers())
         return {**state, **self.controller.held(own).numbers()}
+
+    def can_start(self, signals: Values) -> Number:
+        if not (watch := self.controller.aids.watch):
+            return 1.0
+        return math.prod((watch.admits(n, signals[n]) for n in watch.inputs if n in signals), start=1.0)
 
     def unlimited(self) -> "Feedback":
         return replace(self, controller=self.controller.unlimited())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
+from fuzzyctl.laws.state import MISSED
 from plants.compiler import Number
 
 if TYPE_CHECKING:
@@ -97,6 +98,10 @@ class Scheme(ABC):
         """The state after a sample that failed."""
 
     @abstractmethod
+    def can_start(self, signals: Values) -> Number:
+        """1 unless a guard rejects one of these inputs, of which some may be missing."""
+
+    @abstractmethod
     def unlimited(self) -> "Scheme":
         """The same with no limits on the controllers' outputs, as it is for small signals."""
 
@@ -110,6 +115,19 @@ class Scheme(ABC):
         """The names of the state's numbers."""
         with np.errstate(all="ignore"):
             return tuple(self.rest(dict.fromkeys([*self.inputs, *self.actuators], np.float64(0))))
+
+    def waiting(self, state: Values) -> Values:
+        """The state after a sample from which it could not start. Only the actuators have a value yet."""
+        new = dict(state)
+        for prefix, controller in self.controllers.items():
+            if not (watch := controller.aids.watch):
+                continue
+            counted = watch.missing({MISSED: state[prefix + MISSED]})
+            new |= {prefix + name: value for name, value in counted.items()}
+            for name in self.actuators:
+                if self.driver(name) == prefix:
+                    new[name] = watch.before_start(controller, state[name], counted["fault"])
+        return new
 
     def without_error(self, signals: Values) -> dict[str, Number]:
         """The signals, with each setpoint at its measurement."""

@@ -7,6 +7,8 @@ from fuzzyctl.errors import InputError
 from plants.compiler import Number
 
 COLD, BUMPLESS, RUNNING = 0, 1, 2
+#: A guard's count of the samples since the last good reading.
+MISSED = "guard_missed"
 
 
 class Memory(tuple):
@@ -31,6 +33,19 @@ class Memory(tuple):
         """The same numbers, with these names."""
         self.places = places
         return self
+
+    def __eq__(self, other: object) -> bool:
+        """A guard's count is left out, so that the state after a held sample equals the state before."""
+        if not isinstance(other, tuple) or len(self) != len(other):
+            return False
+        count = getattr(self, "places", {}).get(MISSED)
+        return all(a is b or a == b for n, (a, b) in enumerate(zip(self, other, strict=True)) if n != count)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(len(self)) if MISSED in getattr(self, "places", {}) else super().__hash__()
 
 
 class State(NamedTuple):

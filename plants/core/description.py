@@ -28,6 +28,8 @@ def describe(plant: Settings) -> dict[str, str]:
         "span": plant.least_span and f"errors are judged against {quantity(plant.span, y, 3)}",
         "rate limit": plant.rate_limit and f"{quantity(plant.rate_limit, u)} per {t or 'time unit'}",
         **_effects(plant),
+        "safe input": plant.safe is not None and quantity(plant.safe, u),
+        "valid readings": plant.valid_range and between(plant.valid_range, y),
         "direction": f"more input {'raises' if plant.direction > 0 else 'lowers'} the output",
         "operating point": f"{quantity(plant.operating_point, y, 6)}, held by an input of {held_by}",
         "start": start,

@@ -63,6 +63,10 @@ class Plant(Settings):
         Standard deviation of the sensor noise, and the largest load step.
     least_span : float
         For a regulator, the size of output moves that matter; see `span`. Otherwise 0.
+    safe : float or None
+        The input that a tuned controller gives once its sensor has failed; None to derive it.
+    valid_range : (low, high) or None
+        Readings outside it are failures of the sensor; None to derive it.
     uncertainty : mapping
         For "delay", each parameter and the size of each effect, a share (0.15 is ±15 %) or a
         pair (low, high).

@@ -48,6 +48,8 @@ class Settings:
     noise: float = 0.0
     load: float = 0.0
     least_span: float = 0.0
+    safe: float | None = None
+    valid_range: tuple[float, float] | None = None
     uncertainty: Mapping[str, float | tuple[float, float]] = field(default_factory=dict, hash=False)
     whole_delays: bool = False
     training_scenarios: int = 32
@@ -156,6 +158,8 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     **dict.fromkeys(LABELS, _text),
     "samples": partial(checks.count, least=10, most=MOST_SAMPLES),
     "operating_point": checks.number,
+    "safe": _optional(checks.number),
+    "valid_range": _optional(checks.interval),
     "direction": _direction,
     "initial_state": _optional(checked_numbers),
     "uncertainty": _uncertainty,
@@ -167,7 +171,9 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
 }
 NAMES = tuple(_CHECKS)
 #: Where a model has a parameter of one of these names, `changed` takes the name to mean the parameter.
-_YIELDING = (*hardware.NAMES, "least_span")
+_YIELDING = (*hardware.NAMES, "least_span", "safe", "valid_range")
+#: These are recorded only where they are given, since saved studies know a plant by its `values`.
+_UNLESS_BLANK = ("safe", "valid_range")
 
 
 def checked(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -177,7 +183,8 @@ def checked(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def values(plant: Settings) -> dict[str, Any]:
     """Every setting, and the model's parameters."""
-    return {name: getattr(plant, name) for name in ("name", "parameters", *NAMES)}
+    found = {name: getattr(plant, name) for name in ("name", "parameters", *NAMES)}
+    return {name: value for name, value in found.items() if value is not None or name not in _UNLESS_BLANK}
 
 
 def without_blanks(given: Mapping[str, Any]) -> dict[str, Any]:
@@ -207,6 +214,7 @@ def check_together(plant: Settings) -> None:
         checks.not_negative(f"the lowest {name}", plant.ranges()[name][0])
     largest = plant.hardware.sized({name: high for name, (_, high) in plant.ranges().items()})
     hardware_checks.check_together(vars(plant), largest, plant.span)
+    _check_guard(plant)
     if period := plant.model.period:
         steps = plant.dt / period
         if abs(steps - round(steps)) > 1e-6 * steps:
@@ -218,6 +226,21 @@ def check_together(plant: Settings) -> None:
         raise PlantError(
             f"a sample of {plant.dt:g} would take over {MOST_STEPS_PER_SAMPLE:,} integration steps of "
             f"{plant.integration_step:g}. Replace the fastest dynamics by their steady state, or lower dt."
+        )
+
+
+def _check_guard(plant: Settings) -> None:
+    low, high = plant.input_range
+    if plant.safe is not None and not low <= plant.safe <= high:
+        raise PlantError(
+            f"safe = {plant.safe:g} is an input that the actuator cannot give. Choose one from {low:g} to "
+            f"{high:g}."
+        )
+    low, high = plant.setpoint_range
+    if plant.valid_range and not (plant.valid_range[0] < low and high < plant.valid_range[1]):
+        raise PlantError(
+            f"valid_range must reach beyond the setpoints, {low:g} to {high:g}, or readings near them would "
+            "count as failures of the sensor. Widen it."
         )
 
 

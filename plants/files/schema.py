@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 #: The newest version. A file is written in the oldest that can hold it, so that older programs read it.
-FORMAT = 2
+FORMAT = 3
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 
@@ -92,6 +92,7 @@ class Input(Section):
     stiction: Pair | None = None
     switching_period: float | None = None
     shortest_pulse: float | None = None
+    safe: float | None = None
 
 
 class Output(Section):
@@ -103,6 +104,7 @@ class Output(Section):
     noise: float | None = None
     resolution: float | None = None
     least_span: float | None = None
+    valid_range: Pair | None = None
 
 
 class Time(Section):

@@ -62,6 +62,8 @@ class Program:
         Those of the `constants` that the law names, and the others.
     memory
         The names of the state's floats. The state also has an int, its `phase`.
+    faults, counts
+        Those of the `memory` that are the guards' flags, and all that a new start must set to zero.
     arguments, systems
         As in `Listing`.
     heading
@@ -75,12 +77,15 @@ class Program:
         self.dt, self.time_unit = float(controller.dt), law.one_line(controller.signals.time_unit)
         self.title = law.one_line(controller.name or controller.structure)
         ties = [_TIES] if any(map(_has_near_ties, self.systems.values())) else []
-        lines = [*law.statement(controller), *ties]
+        lines = [*law.statement(controller, has_guards=True), *ties]
         self.cautions = [line for line in lines if line.startswith("Warning: ")]
         self.heading = [part for line in lines for part in _wrapped(line)]
 
         compensate(listing)
         self.memory = [word(name) for name in listing.memory]
+        self.faults = [word(name) for name in listing.faults]
+        actuators = {listing.fields[name] for name in self.scheme.actuators}
+        self.counts = [word(name) for name in listing.waiting if name not in actuators]
         constants: dict[str, float] = {"COLD": COLD, "BUMPLESS": BUMPLESS, "RUNNING": RUNNING, "TINY": 1e-10}
         constants |= {word(name): value for name, value in listing.constants.items()}
         state = controller.initial_state()
@@ -97,12 +102,14 @@ class Program:
         )
 
         parts = {"cold": listing.cold, "bumpless": listing.bumpless, "law": listing.law, "held": listing.held}
+        parts["waiting"] = listing.waiting
         source = render(__package__, "library.py.j2")
         source += render(
             __package__,
             "advance.py.j2",
             systems=self.systems.values(),
             arguments=self.arguments.values(),
+            can_start=statements(listing, listing.can_start, _SUBSET) if self.faults else None,
             **{name: _attempt(statements(listing, part, _SUBSET)) for name, part in parts.items()},
         )
         tables: dict[str, syntax.Table] = {}
