@@ -1,6 +1,7 @@
 """Exported C, compiled strictly and called from Python."""
 
 import ctypes
+import re
 import shutil
 import subprocess
 import tempfile
@@ -46,6 +47,17 @@ class Compiled:
         else:
             self.library.loop_init_bumpless(state, self.real(u))
         return lambda r, y: self.library.loop_step(state, self.real(r), self.real(y))
+
+    def flags(self, readings):
+        """The field `fault` after each reading, found by the header's own declaration of the state."""
+        names = re.findall(r"^    loop_real (\w+);", self.files["loop.h"], re.MULTILINE)
+        fields = [("phase", ctypes.c_int), *((name, self.real) for name in names)]
+        state, found = type("State", (ctypes.Structure,), {"_fields_": fields})(), []
+        self.library.loop_init(ctypes.byref(state))
+        for y in readings:
+            self.library.loop_step(ctypes.byref(state), self.real(readings[0]), self.real(y))
+            found.append(state.fault)
+        return found
 
     def rules(self, x, count=1):
         """The outputs, and how many of them no rule fired for."""
