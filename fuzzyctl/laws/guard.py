@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 RIDDEN = 3
 #: No timeout is shorter than this many samples, which leaves room to confirm a jump after bad readings.
 LEAST_TIMEOUT = 2 * (RIDDEN + 1)
+#: Structured Text takes a reading beyond this for infinite, so in every language it holds the output.
+_ENDLESS = 1e38
 #: A recovery ends when this share of the tolerance is left of it.
 _RECOVERED = 1e-3
 
@@ -142,7 +144,7 @@ class Watch:
         good = named("good", follows + restarts)
 
         estimate = named("estimate", clip(trusted + slope * age, *guard.valid_range))
-        runs = named("runs", np.where(age > RIDDEN, good, commanded))
+        runs = named("runs", np.where(age > RIDDEN, good, np.where(abs(y) < _ENDLESS, commanded, 0.0)))
         gap = named("gap", np.where(restarts, r - y, self.faded(state["guard_gap"], guard.tolerance)))
         new = {name: np.where(good, 0.0, value) for name, value in self.missing(state).items()}
         new |= {

@@ -11,6 +11,7 @@ import optimizers
 from fuzzyctl.judging.tuned import Tuned
 from fuzzyctl.laws import AnyController
 from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
+from fuzzyctl.tuning.guarding import guarded
 from fuzzyctl.tuning.idle import without_idle_rules
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.training import Training
@@ -243,6 +244,7 @@ class Tuner:
         designs = {}
         for name, found in self.best.items():
             controller = without_idle_rules(found.coding, found.result.x, self.training)
+            controller = guarded(controller, self.training.simulator.plant)
             cost, reached = self.training.assess(controller)
             sound = self.training.is_sound(found.coding, found.result.x)
             designs[name] = Tuned(controller, cost, found.history, reached, sound, **found.facts)

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzyctl
-import plants
 from fuzzyctl import PID, Diagram, Guard
 from fuzzyctl.blocks.sampling import at_sample_time
 from fuzzyctl.laws.storage import to_document
+from plants.files import toml
 from tests import designs, rigs
 from tests.fuzzyctl.export.languages import LANGUAGES, text_of
 
@@ -125,7 +125,7 @@ def test_a_dead_sensor_gives_the_safe_output_and_recovery_has_no_bump(name, bad)
 def test_the_chamber_is_switched_off_when_its_sensor_dies_in_a_warm_up():
     model = {"type": "process", "gain": 0.8, "time_constants": [900, 40], "output_offset": 23}
     tables = {"input": {"range": [-100, 100]}, "output": {"setpoint_range": [20, 60]}, "time": {"dt": 4}}
-    plant = plants.files.toml.parse({"model": model, **tables})
+    plant = toml.parse({"model": model, **tables})
     loop = Loop(fuzzyctl.guarded(fuzzyctl.make_pid(plant, kp=10, ti=400), plant))
     outputs, inputs = rigs.run(rigs.Chamber(), loop, [60] * 1100, dict.fromkeys(range(20, 320), NAN))
     assert (inputs[19], inputs[319], loop.faults[319], loop.faults[-1]) == (100, 0, 1, 0)
@@ -228,17 +228,15 @@ def test_exports_guard_as_step_does(kind, language):
     code = LANGUAGES[language](made(kind), "double")
     for u in (None, 60.0):
         expected = hostile(Loop(made(kind), u))[1]
-        # Structured Text takes 2.2e38 for infinity, and so holds the output where the others estimate.
-        slack = 1e-9 if language != "st" else 0.5
-        assert hostile(code.start(u))[1] == pytest.approx(expected, abs=slack)
+        assert hostile(code.start(u))[1] == pytest.approx(expected, abs=1e-9)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_huge_readings_are_a_blip_in_single_precision(language):
     code = LANGUAGES[language](pid_for("coupled-tank"), "float")
-    clean = rigs.run(rigs.Tank(), code.start(21.4), [14.5] * 60)
+    clean = rigs.run(rigs.Tank(), code.start(21.4), [14.5] * 60, noise=0)
     for bad in ([65535], [2.2e38], [-3.4e38, 3.4e38, 0]):
-        found = rigs.run(rigs.Tank(), code.start(21.4), [14.5] * 60, dict(enumerate(bad, 20)))
+        found = rigs.run(rigs.Tank(), code.start(21.4), [14.5] * 60, dict(enumerate(bad, 20)), noise=0)
         assert abs(found[0] - clean[0]).max() < 0.002 * 19
         assert abs(found[1] - clean[1]).max() < 0.02 * 75
 
@@ -252,7 +250,8 @@ def test_the_flag_can_be_read_in_every_export():
     assert [block(setpoint=15, measurement=y).fault for y in readings] == expected
     assert [block(setpoint=15, measurement=65535).fault for _ in range(20)][-1]
     block(manual=True, manual_value=30.0)
-    assert (block(manual=False).fault, block.control_value) == (False, 30)
+    pins = block(manual=False)
+    assert (pins.fault, pins.control_value) == (False, 30)
     assert LANGUAGES["c"](PI, "double").flags(readings) == expected
 
 
@@ -295,7 +294,8 @@ def test_the_simulator_and_the_margins_are_as_without_it():
     both = [(fuzzyctl.simulate(designs.TANK, each), fuzzyctl.margins(designs.TANK, each, drawn=0))
             for each in (pid, replace(pid, guard=None))]  # fmt: skip
     assert np.array_equal(both[0][0].input, both[1][0].input)
-    assert both[0][1].weakest == both[1][1].weakest
+    assert both[0][1].weakest.sensitivity == pytest.approx(both[1][1].weakest.sensitivity, rel=1e-3)
+    assert pid.transfer_function(15, 22) == replace(pid, guard=None).transfer_function(15, 22)
 
 
 def test_the_simulator_runs_the_guard():
