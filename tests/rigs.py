@@ -1,4 +1,4 @@
-"""The built-in plants and a climate chamber, written again from their equations with nothing of the product."""
+"""The built-in plants and a climate chamber, from their equations, with nothing of the product."""
 
 import math
 from collections import deque

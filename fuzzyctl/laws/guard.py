@@ -146,7 +146,9 @@ class Watch:
         estimate = named("estimate", clip(trusted + slope * age, *guard.valid_range))
         runs = named("runs", np.where(age > RIDDEN, good, np.where(abs(y) < _ENDLESS, commanded, 0.0)))
         gap = named("gap", np.where(restarts, r - y, self.faded(state["guard_gap"], guard.tolerance)))
-        new = {name: np.where(good, 0.0, value) for name, value in self.missing(state).items()}
+        new: dict[str, Number] = {
+            name: np.where(good, 0.0, value) for name, value in self.missing(state).items()
+        }
         new |= {
             "guard_trusted": np.where(good, y, trusted),
             "guard_slope": np.where(follows, (slope + moved / age) / 2, np.where(restarts, wandered, slope)),

@@ -17,6 +17,7 @@ OWN_LAW = (
     "These hold under fuzzyctl's own law, as exported. Typed into another PID block they make another "
     "controller: tune for that block with `target=`."
 )
+NO_GUARD = "Another product's block cannot have fuzzyctl's guard against bad readings and a dead sensor."
 
 
 class Sheet(NamedTuple):
@@ -45,6 +46,7 @@ def of_all(result: Comparison) -> Settings:
         remark += " (ruled out: see its faults)" if result.designs[name].faults else ""
         sheets.append(Sheet(f"{name} in {block.title}{remark}", block.lines()))
         notes += _notes(block, result.plant)
+    notes += _guard_notes(result.controllers[result.best])
     return Settings(sheets, list(dict.fromkeys(notes)), _table(result))
 
 
@@ -58,13 +60,19 @@ def of_one(controller: AnyController, plant: Plant | None) -> tuple[Sheet, list[
     rows[f"sample time ({controller.signals.time_unit})"] = _cell(controller.dt)
     width = max(map(len, rows))
     lines = [f"{label:<{width}}  {text}" for label, text in rows.items()]
-    return Sheet("fuzzyctl's own PID", lines), [OWN_LAW]
+    return Sheet("fuzzyctl's own PID", lines), [OWN_LAW, *_guard_notes(controller)]
+
+
+def _guard_notes(controller: AnyController) -> list[str]:
+    parts = controller.scheme.controllers.values()
+    return [each.guard.describe(each.dt, each.signals) for each in parts if each.guard]
 
 
 def _notes(block: Block, plant: Plant | None) -> list[str]:
     return [
         f"{block.title} runs every {block.seconds:.6g} s here. Its law {block.evidence}.",
         *block.notes(),
+        NO_GUARD,
         *(_left_out(plant, block) if plant else ()),
     ]
 

@@ -64,7 +64,7 @@ def test_what_is_written_reads_back(key, text, number):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 3\nnovelty = 1", "Upgrade fuzzyctl"),
+        ("format = 1", "format = 4\nnovelty = 1", "Upgrade fuzzyctl"),
         ("setpoint_range", "setpoint_rnage", "Did you mean 'setpoint_range'"),
         ("time_constants", "time_constant", "Did you mean 'time_constants'"),
         ("gain = 0.6", "Gain = 0.6", "Did you mean 'gain'"),
