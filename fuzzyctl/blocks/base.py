@@ -132,6 +132,11 @@ class Block(Controller):
         """The lowest that is worth trying. Few blocks take one below zero."""
         return 0.0
 
+    @property
+    def integral_band(self) -> float:
+        """The error beyond which its integral is cleared."""
+        return math.inf
+
     def starting(self, output: Number, measurement: Number) -> Settings:
         """The settings, if it has any, with which it is switched on at this output and this measurement."""
         return {}

@@ -19,6 +19,7 @@ from fuzzyctl.tuning.present import Present
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import SURVEYOR, Found, Progress, Tuner
 from fuzzyctl.tuning.stages import Stage, run_stages
+from fuzzyctl.tuning.stalling import Stall
 from fuzzyctl.tuning.structures import structures
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
@@ -61,6 +62,8 @@ class Plan:
     #: The user's PID block, and their present tuning.
     target: Target | None = None
     current: Present | None = None
+    #: What keeps that block from stalling, if it can stall.
+    stall: Stall | None = None
 
     #: Whether its controllers are meant for a rig, and so must hold the plant and beat well-tuned rivals.
     for_deployment: ClassVar[bool] = True
@@ -81,7 +84,7 @@ class Plan:
     def stages(self) -> list[Stage]:
         """The order of the run: the PI and the PID, the target's block, the other rivals, the structures."""
         pi, pid, *others = rivals.stages(self.budget, self.hints)
-        blocks = targets.stages(self.target, self.budget) if self.target else []
+        blocks = targets.stages(self.target, self.budget, self.stall) if self.target else []
         return [pi, pid, *blocks, *others, *map(self._stage_of, self.structures)]
 
     @property

@@ -1,5 +1,6 @@
 """From the arguments of `tune` to a checked plan."""
 
+import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,12 +16,13 @@ from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.fuzzy.extensions import extensions
 from fuzzyctl.results.scenarios import training
 from fuzzyctl.simulation.arguments import check_size
-from fuzzyctl.tuning import effort
+from fuzzyctl.tuning import effort, targets
 from fuzzyctl.tuning.imported import coarsened, structures_for
 from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import DEFAULT_OPTIMIZER, DEFAULT_STRUCTURES, FilePlan, Plan
 from fuzzyctl.tuning.published import PublishedPlan
 from fuzzyctl.tuning.reach import robust_pid
+from fuzzyctl.tuning.stalling import MOST_EASED
 from fuzzyctl.tuning.structures import structures
 
 
@@ -64,7 +66,7 @@ def make_plan(
     if not plant.prepare([plants.Scenario(1)]).compiled:
         count = min(count, effort.SLOW_SCENARIOS)
         plan = replace(plan, evaluations=plan.evaluations or effort.SLOW_EVALUATIONS)
-    return with_scenarios(plan, count, seed)
+    return _unstalled(with_scenarios(plan, count, seed), plan.requirements.sensitivity)
 
 
 def with_scenarios(plan: Plan, count: int, seed: int) -> Plan:
@@ -78,6 +80,15 @@ def robust(plan: Plan) -> Plan:
     requirements = replace(plan.requirements, sensitivity=given or default)
     eased = not given and default != THIN_NOMINAL
     return replace(plan, hints=(values,), requirements=requirements, eased=eased)
+
+
+def _unstalled(plan: Plan, given: float | None) -> Plan:
+    """The plan with a limit on the sensitivity under which its block need not stall, unless one is given."""
+    stall = targets.stall_of(plan.target, plan.plant, plan.scenarios) if plan.target else None
+    if not stall or given or not (plan.requirements.sensitivity or math.inf) < stall.peak <= MOST_EASED:
+        return replace(plan, stall=stall)
+    requirements = replace(plan.requirements, sensitivity=stall.limit)
+    return replace(plan, stall=stall, requirements=requirements, eased=True)
 
 
 def _check_preset(preset: str, plan: Plan, start: object, duty: object) -> None:

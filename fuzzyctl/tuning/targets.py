@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import product
 
+from fuzzyctl.analysis.peaks import UNSTABLE
 from fuzzyctl.blocks import Block, Site
 from fuzzyctl.blocks.base import Settings
 from fuzzyctl.blocks.site import tidy
@@ -17,6 +18,7 @@ from fuzzyctl.tuning.pids import derivative_time
 from fuzzyctl.tuning.ranges import SearchRanges, settings_for
 from fuzzyctl.tuning.search import SURVEYOR, Found, Tuner
 from fuzzyctl.tuning.stages import Stage
+from fuzzyctl.tuning.stalling import Stall
 from fuzzyctl.tuning.training import Training
 from plants import Plant, Scenario
 
@@ -71,20 +73,37 @@ def coding(
     return Coding(_SEARCHED[kind], [*shared, *own], build, [{**defaults, **each} for each in starts])
 
 
-def stages(target: Target, budget: Callable[[str], int]) -> list[Stage]:
+def stall_of(target: Target, plant: Plant, scenarios: tuple[Scenario, ...]) -> Stall | None:
+    """What keeps the block from stalling, if it is one that can, and the plant is fast enough to find out."""
+    band = target.block.at(site_of(plant), **target.fixed).integral_band
+    if math.isinf(band) or not plant.prepare([Scenario(1)]).compiled:
+        return None
+    return Stall.of(coding(target, "pid", {}, SearchRanges.of(plant, scenarios), []), band, plant, scenarios)
+
+
+def stages(target: Target, budget: Callable[[str], int], stall: Stall | None = None) -> list[Stage]:
     """The block's PI and from it its PID, with the budgets of our own, which they also start from."""
     pi, pid = _SEARCHED.values()
     return [
-        Stage(pi, partial(_search, target, "pi"), budget("pi"), starts=("pi", "pid")),
-        Stage(pid, partial(_search, target, "pid"), budget("pid"), starts=("pid", pi)),
+        Stage(pi, partial(_search, target, stall, "pi"), budget("pi"), starts=("pi", "pid")),
+        Stage(pid, partial(_search, target, stall, "pid"), budget("pid"), starts=("pid", pi)),
     ]
 
 
 def _search(
-    target: Target, kind: str, tuner: Tuner, ranges: SearchRanges, budget: int, *earlier: Found
+    target: Target,
+    stall: Stall | None,
+    kind: str,
+    tuner: Tuner,
+    ranges: SearchRanges,
+    budget: int,
+    *earlier: Found,
 ) -> None:
     """Survey the block's variants, and refine the best."""
     name, starts = _SEARCHED[kind], _starts(kind, *(each.values for each in earlier))
+    if stall and stall.peak <= (tuner.training.requirements.sensitivity or UNSTABLE):
+        tuner.training = stall.forbidden_in(tuner.training)
+        starts.append(stall.values)
     cold, makers = any(each.cold for each in tuner.training.simulator.scenarios), {}
     for each in target.block.variants(kind == "pid"):
         variant = {**each, **target.fixed}

@@ -134,7 +134,7 @@ def tune(
         The most times that a valve may turn back, or a relay switch, in a training scenario.
     max_sensitivity
         The highest peak sensitivity over the plant's family and setpoint range. By default 2, or about
-        the lowest that a PID reaches if that is more.
+        the lowest that a PID reaches if that is more, or that Marlin needs so as not to stall.
     population
         Candidates for each design in a generation.
     mean_width
@@ -215,7 +215,9 @@ def _method(plan: Plan, judged: Comparison) -> dict[str, str]:
 def _doubts(plan: Plan, judged: Comparison) -> list[str]:
     """Warnings of what limits the trust in a run's verdict."""
     notes = [_UNDERTUNED] if plan.for_deployment and plan.budget("pid") < _ENOUGH else []
-    if plan.eased and (limit := plan.requirements.sensitivity):
+    if plan.stall and (stalls := plan.stall.warning(plan.requirements.sensitivity, plan.eased)):
+        notes.append(stalls)
+    elif plan.eased and (limit := plan.requirements.sensitivity):
         notes.append(
             f"no PID reaches a peak sensitivity of 2 on this plant's family, so every design is held to "
             f"{limit:g}, about the best that a PID reaches. A shorter dt, or less dead time or uncertainty, "

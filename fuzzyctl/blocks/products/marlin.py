@@ -61,6 +61,11 @@ class MarlinPID(Block):
         """The filtered rate, and the temperature that it was last taken from."""
         return {"rate": 0.0, "noted": measurement}
 
+    @property
+    def integral_band(self) -> float:
+        """`PID_FUNCTIONAL_RANGE`."""
+        return self.PID_FUNCTIONAL_RANGE
+
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
         """The heater has been off since the board booted."""
         return super().switched_on(setpoint, measurement).remember(noted=0.0 if self.kicks else measurement)
