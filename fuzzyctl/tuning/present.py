@@ -122,10 +122,10 @@ class Present(NamedTuple):
         return min(tried, key=lambda each: (len(missed(each.reached)), each.training_cost))
 
     def _started(self, designs: Mapping[str, Tuned], plant: Plant) -> list[Controller]:
-        """With each start to be tried, the tuned blocks' first. Theirs alone may be a trap for its gains."""
+        """With each start to be tried, the tuned designs' first. Theirs alone may not suit its gains."""
         own = self.controller
         if not isinstance(own, Block):
-            return [own if own.steady_outputs else _with_steady_curve(own, plant)]
+            return [own] if own.steady_outputs else [_with_steady_curve(own, plant), own]
         start = Start.of(plant)
         names = own.starting(start.usual, start.measurement)
         if not names or any(name.lower() in self.stated or getattr(own, name) for name in names):
@@ -137,7 +137,7 @@ class Present(NamedTuple):
 
 
 def _with_steady_curve(controller: Controller, plant: Plant) -> Controller:
-    """Without the curve it would begin every scenario from one input, and not from rest as the others do."""
+    """It is then switched on as our own designs are: from the input that holds the first measurement."""
     outputs, inputs = steady_curve(plant)
     return replace(controller, steady_outputs=outputs, steady_inputs=inputs, ramp_share=0.0)
 
