@@ -32,6 +32,8 @@ def at_sample_time(controller: Controller, dt: float) -> Controller:
     if isinstance(controller, Block):
         controller.check_sample_time(dt * seconds_in(controller.signals.time_unit))
         return replace(controller, **changes)
+    if guard := controller.guard:  # a plant that settles within a sample moves as far in a shorter one
+        changes["guard"] = replace(guard, fastest_change=guard.fastest_change / min(ratio, 1.0))
     lag = controller.pole / (1 - controller.pole) / ratio
     return replace(
         controller, **changes, pole=lag / (1 + lag), tracking=1 - (1 - controller.tracking) ** ratio

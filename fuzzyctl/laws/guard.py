@@ -31,7 +31,7 @@ _RECOVERED = 1e-3
 class Guard:
     """What a controller takes for a failed sensor, and what it then does. `guarded` finds these for a plant.
 
-    All are in the plant's units, and hold at any sample time.
+    All are in the plant's units.
 
     Parameters
     ----------
@@ -106,7 +106,7 @@ class Watch:
         """It believes the measurement."""
         y = signals["measurement"]
         state = {"fault": 0.0, MISSED: 0.0, "guard_trusted": y, "guard_slope": 0.0}
-        state |= {"guard_doubted": y, "guard_agreed": 0.0, "guard_gap": 0.0}
+        state |= {"guard_doubted": y, "guard_agreed": 0.0, "guard_gap": 0.0, "guard_proof": 0.0}
         return state | ({"guard_excess": 0.0} if self.guard.restores_bias else {})
 
     def admits(self, signal: str, value: Number) -> Number:
@@ -144,7 +144,10 @@ class Watch:
         good = named("good", follows + restarts)
 
         estimate = named("estimate", clip(trusted + slope * age, *guard.valid_range))
-        runs = named("runs", np.where(age > RIDDEN, good, np.where(abs(y) < _ENDLESS, commanded, 0.0)))
+        # Nothing vouches for the first readings, so they give no estimate against one that may be right.
+        proof = state["guard_proof"]
+        estimates = np.where(abs(y) < _ENDLESS, np.where(proof > RIDDEN, commanded, commanded - doubts), 0.0)
+        runs = named("runs", np.where(good, 1.0, np.where(age > RIDDEN, 0.0, estimates)))
         gap = named("gap", np.where(restarts, r - y, self.faded(state["guard_gap"], guard.tolerance)))
         new: dict[str, Number] = {
             name: np.where(good, 0.0, value) for name, value in self.missing(state).items()
@@ -155,6 +158,7 @@ class Watch:
             "guard_doubted": np.where(valid, y, state["guard_doubted"]),
             "guard_agreed": np.where(good, 0.0, np.where(doubts, count, agreed)),
             "guard_gap": gap,
+            "guard_proof": np.minimum(RIDDEN + 1.0, np.where(restarts, count, proof + good)),
         }
         seen = {
             "setpoint": named("r_seen", np.where(commanded, r - gap, trusted)),
@@ -181,11 +185,16 @@ class Watch:
         seen, new = self.update(whole.numbers(), {"setpoint": setpoint, "measurement": measurement})
         own, state, y = dict(new), controller.undriven(whole), seen["measurement"]
         old = state.numbers()
-        resting = controller.undriven(controller.at_rest(y, state.output)).numbers()
+        # As the second operand of a limit, the output is not taken for a running sum by the exports.
+        demand = np.maximum(controller.limits[0], state.output)
+        if controller.steady_outputs:  # an output that came of false first readings is not worth keeping
+            anew = np.where(whole.guard_proof > RIDDEN, 0.0, 1 - whole.fault)
+            demand = np.where(anew, controller.cold_output(y), demand)
+        resting = controller.undriven(controller.at_rest(y, demand)).numbers()
         if self.guard.restores_bias:
             bias = old["integral"] - whole.guard_excess
             excess = self.faded(whole.guard_excess, controller.limits[1] - controller.limits[0])
-            resting["integral"] = controller.balance(0.0, y, state.output)
+            resting["integral"] = controller.balance(0.0, y, demand)
             own["guard_excess"] = np.where(seen["restarts"], resting["integral"] - bias, excess)
             old["integral"] = old["integral"] + (excess - whole.guard_excess)
         before = state.holding(np.where(seen["restarts"], resting[name], old[name]) for name in old)

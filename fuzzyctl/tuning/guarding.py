@@ -23,7 +23,10 @@ _NOISES = 40
 _LEAST_TOLERANCE, _SENSOR_STEPS = 0.02, 3
 #: In spans from the operating point: how far a plant that runs away is followed, and where its speed counts.
 _FARTHEST, _NEAR = 20, 3
-_DRAWN = 8
+#: Beyond this many spans, a simulation has broken down.
+_DIVERGED = 1e6
+#: So many plants are drawn, unless that would take more than so many samples of their horizons.
+_DRAWN, _MOST_SAMPLES = 8, 100_000
 #: A setpoint that takes any proportional controller to its limit.
 _FAR = 1e100
 
@@ -65,7 +68,12 @@ def _with_guard(controller: Controller, guard: Guard) -> Controller:
 @lru_cache(maxsize=8)
 def guard_for(plant: Plant) -> Guard:
     """The plant's own `safe` and `valid_range`, and the rest from its model."""
-    growth, outputs = _growth(plant), _driven_hard(plant)
+    growth = _growth(plant)
+    try:
+        outputs = _driven_hard(plant)
+    except PlantError:  # the user's equations need not hold at such extremes, so then anything is possible
+        outputs = plant.operating_point + plant.span * np.array([[0, -_FARTHEST], [0, _FARTHEST]])
+    outputs = np.where(abs(outputs - plant.operating_point) < _DIVERGED * plant.span, outputs, np.nan)
     away = outputs[np.isfinite(outputs)] - plant.operating_point
     away = np.append(away, np.subtract(plant.setpoint_range, plant.operating_point))
     if growth >= 0:
@@ -95,7 +103,7 @@ def guard_for(plant: Plant) -> Guard:
 def _driven_hard(plant: Plant) -> np.ndarray:
     """The outputs of the family as [scenario, sample], with the input and the load thrown from end to end."""
     samples, scenarios = plant.samples, []
-    for drawn in plant.draw(_DRAWN):
+    for drawn in plant.draw(min(_DRAWN, max(_MOST_SAMPLES // samples, 1))):
         level = drawn.setpoints[0][1]
         for way, start in ((1, level), (-1, level), (1, None)):
             ways = {0: way, samples: -way, 2 * samples: way}
@@ -118,7 +126,7 @@ def _speeds(plant: Plant, outputs: np.ndarray, near: float) -> tuple[np.ndarray,
         sizes[(below <= starts) & (starts <= above)].max(initial=0.0)
         for below, above in zip(edges, edges[2:], strict=False)
     ]
-    unvisited = max(*moves, 1e-6 * plant.span)
+    unvisited = max(moves) or _FARTHEST * plant.span
     return levels, np.array([move or unvisited for move in moves]) / plant.dt
 
 

@@ -15,6 +15,7 @@ from fuzzyctl.errors import InputError
 from fuzzyctl.export import law
 from fuzzyctl.export.code import syntax
 from fuzzyctl.export.code.compensation import compensate
+from fuzzyctl.export.code.precision import coarseness
 from fuzzyctl.export.code.tables import Layout
 from fuzzyctl.export.listing import Listing
 from fuzzyctl.export.statements import FUNCTIONS, Language, Statement, statements
@@ -76,8 +77,10 @@ class Program:
         self.systems, self.arguments, self.is_diagram = listing.systems, listing.arguments, listing.is_diagram
         self.dt, self.time_unit = float(controller.dt), law.one_line(controller.signals.time_unit)
         self.title = law.one_line(controller.name or controller.structure)
+        coarse = coarseness(controller, single)
+        self.suits_32_bits = not coarse
         ties = [_TIES] if any(map(_has_near_ties, self.systems.values())) else []
-        lines = [*law.statement(controller, has_guards=True), *ties]
+        lines = [*law.statement(controller, has_guards=True), *ties, *coarse]
         self.cautions = [line for line in lines if line.startswith("Warning: ")]
         self.heading = [part for line in lines for part in _wrapped(line)]
 

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzyctl
+import plants
 from fuzzyctl import PID, Diagram, Guard
 from fuzzyctl.blocks.sampling import at_sample_time
 from fuzzyctl.laws.storage import to_document
@@ -298,6 +299,26 @@ def test_the_simulator_and_the_margins_are_as_without_it():
     assert pid.transfer_function(15, 22) == replace(pid, guard=None).transfer_function(15, 22)
 
 
+def test_equations_that_fail_at_the_extremes_still_get_a_guard():
+    def heater(x, u):
+        if float(x[0]) > 90:
+            raise RuntimeError("beyond the table")
+        return (u - x[0]) / 10
+
+    known = {"dt": 1, "samples": 100, "load": 0, "direction": 1, "response_time": 9, "integration_step": 1}
+    plant = plants.from_function(heater, [30], input_range=(0, 100), setpoint_range=(20, 40), **known)
+    low, high = fuzzyctl.guarded(PI, plant).guard.valid_range
+    assert low < 0 < 100 < high < 1000
+
+
+def test_a_diagram_gets_guards_where_it_reads_the_first_output():
+    bare = replace(PI, guard=None)
+    wires = {"outer.setpoint": "level.setpoint", "outer.measurement": "level", "pump_flow": "inner.output"}
+    wires |= {"inner.setpoint": "outer.output", "inner.measurement": "level"}
+    parts = fuzzyctl.guarded(Diagram({"outer": bare, "inner": bare}, wires), designs.TANK).parts
+    assert (parts["outer"].guard.safe, parts["inner"].guard.safe) == (None, 0)
+
+
 def test_the_simulator_runs_the_guard():
     narrow = replace(PI, guard=replace(GUARD, valid_range=(-5, 10), safe=75))
     assert fuzzyctl.simulate(designs.TANK, narrow, setpoint=15, duration=200).input[-1] == 75
@@ -315,6 +336,8 @@ def test_at_another_sample_time_the_guard_keeps_its_times():
     for y in [15] + [NAN] * 100:
         loop(15, y)
     assert np.flatnonzero(loop.faults)[0] == 80
+    loop = Loop(at_sample_time(PI, 0.25), 20)
+    assert [(loop(15, y), loop.states[-1].guard_missed)[1] for y in (15, 17.9, 30)] == [0, 0, 1]
 
 
 def test_the_sample_of_version_3_opens_whole():
@@ -329,3 +352,72 @@ def test_a_block_has_no_guard():
     assert fuzzyctl.guarded(block, "tclab") == block
     with pytest.raises(fuzzyctl.InputError, match="block cannot have"):
         replace(block, guard=GUARD)
+
+
+@pytest.mark.parametrize(("cold", "first", "most"), [(False, 0, 0.02), (False, 85, 0.06), (True, 0, 0.2)])
+def test_a_false_first_reading_is_soon_forgotten(cold, first, most):
+    tank = designs.TANK
+    curve = {"steady_outputs": (4, 16, 25), "steady_inputs": (11.2, 22.5, 28.1)}
+    pid = fuzzyctl.guarded(replace(pid_for("coupled-tank"), **curve), tank)
+    outputs, *_ = on_rig(pid, rigs.Tank(), 200, {0: first}, cold)
+    assert abs(outputs - 14.5).max() < most * 19
+
+
+def test_small_increments_still_add_up_in_single_precision():
+    step = LANGUAGES["python"](replace(PI, ki=1e-6, setpoint_weight=0.5), "float").start(60.0)
+    outputs = [step(15.5, 15.0) for _ in range(1000)]
+    assert outputs[-1] - outputs[0] == pytest.approx(999 * 0.5e-6, rel=0.02)
+
+
+def test_a_large_offset_in_single_precision_gives_a_warning(tmp_path):
+    def warnings(offset, to, precision):
+        model = {"type": "process", "gain": 2, "time_constants": [8, 1], "delay": 0.5, "input_offset": 50}
+        tables = {"input": {"range": [0, 100]}, "output": {"setpoint_range": [offset - 50, offset + 50]}}
+        plant = toml.parse({"model": model | {"output_offset": offset}, "time": {"dt": 0.2}, **tables})
+        pi = fuzzyctl.guarded(fuzzyctl.make_pid(plant, kp=1, ti=8), plant)
+        notes = fuzzyctl.export_controller(pi, to, tmp_path / to, force=True, precision=precision).notes
+        return [note for note in notes if note.startswith("Warning")]
+
+    assert "steps of 1, and rounding moves the output by 1 %" in warnings(1e7, "c", "float")[0]
+    assert warnings(1e7, "st", "float")
+    assert not warnings(1e7, "c", "double")
+    assert not warnings(1e3, "c", "float")
+
+
+def test_the_plant_s_own_safe_and_valid_range_come_first():
+    guard = fuzzyctl.guarded(PI, designs.TANK.replace(safe=12, valid_range=(1, 40))).guard
+    assert (guard.safe, guard.valid_range) == (12, (1, 40))
+
+
+@pytest.mark.parametrize(
+    ("numerator", "denominator", "limits", "safe"),
+    [
+        ([1], [10, 1], (0, 100), 0),  # a heater
+        ([-1], [10, 1], (0, 100), 50),  # a cooler, which must stay on
+        ([1], [10, 1], (20, 100), 50),  # no position is off
+        ([1], [10, 1, 0], (0, 100), 0),  # a pump that fills a tank
+        ([1], [10, -1], (10, 100), 10),  # unstable: the limit that lowers the output
+        ([-1], [10, -1], (0, 100), 100),
+    ],
+)
+def test_the_safe_output_suits_the_kind_of_plant(numerator, denominator, limits, safe):
+    model = {"type": "transfer-function", "numerator": numerator, "denominator": denominator}
+    tables = {"input": {"range": limits}, "output": {"setpoint_range": (-5, 5)}, "time": {"dt": 0.5}}
+    guard = fuzzyctl.guarded(PI, toml.parse({"model": model | {"input_offset": 50}, **tables})).guard
+    assert guard.safe == safe
+    assert -1000 < guard.valid_range[0] < -15 < 15 < guard.valid_range[1] < 1000
+
+
+def test_the_steps_of_a_coarse_sensor_are_no_jumps():
+    loop = Loop(fuzzyctl.guarded(PI, designs.TANK.replace(resolution=4)), 20)
+    for y in [12, 16, 12, 8, 12, 16, 20] * 3:
+        loop(15, y)
+    assert not any(state.guard_missed for state in loop.states)
+
+
+@pytest.mark.slow
+def test_tuned_designs_have_a_guard_and_show_it(cli):
+    done = cli("tune", "tclab", "--evaluations=200", "--scenarios=4", "--duty=steps", "--structure=pi-type")
+    assert "The guard rejects readings outside" in done.out
+    tuned = fuzzyctl.open_run("run-001").controllers
+    assert {each.guard.safe for each in tuned.values()} == {0}
