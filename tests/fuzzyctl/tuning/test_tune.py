@@ -19,8 +19,10 @@ from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.published import PublishedPlan
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import PI_TRIAL_SHARE, Tuner
+from tests import rigs
 from tests.corners import every_corner
 from tests.designs import TANK
+from tests.fuzzyctl.export.compiled import in_python
 
 pytestmark = pytest.mark.xdist_group("tune")
 FEW = draw(TANK, "training", 4, 0)
@@ -63,6 +65,14 @@ def check_verdict(result):
     assert cost["scheduled-pid-it2"] == pytest.approx(cost["scheduled-pid-t1"], rel=0.02)
     assert on_type2.startswith("Type-2 is not worth it here, as scheduled-pid-it2 costs")
     assert on_type2.endswith("which counts as a tie.")
+
+
+def test_every_design_rides_through_a_reading_of_65535(result):
+    for name, controller in result.controllers.items():
+        runs = [
+            rigs.run(rigs.Tank(), in_python(controller, 21.4), [14.5] * 99, bad) for bad in ({}, {9: 65535})
+        ]
+        assert abs(runs[1][0] - runs[0][0]).max() < 0.02, name
 
 
 def test_the_verdict_says_what_the_unseen_costs_show(result):
