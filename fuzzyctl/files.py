@@ -8,10 +8,12 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from fuzzyctl import interrupts
 from fuzzyctl.errors import InputError
 
 PathLike = str | os.PathLike[str]
@@ -33,19 +35,35 @@ def check_target(path: PathLike, force: bool = False) -> Path:
 
 def write(path: PathLike, content: str | bytes, force: bool = False) -> Path:
     """Write a file atomically (text as UTF-8), making its folder where needed."""
-    path = Path(path)
-    with _writing(path):
-        _check_free(path, force)
-        _nearest_folder(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        scratch = path.with_name(_scratch_name())
+    write_together({Path(path): content}, force)
+    return Path(path)
+
+
+def write_together(
+    contents: Mapping[Path, str | bytes], force: bool = False, remove: Iterable[Path] = ()
+) -> None:
+    """Write all these files and remove those others, or else change none.
+
+    The last file is the first to go and the last to come, so even if the process is killed it never lies
+    beside files of another set.
+    """
+    scratch = {path: path.with_name(_scratch_name()) for path in contents if path.name}
+    with interrupts.uninterrupted():
         try:
-            scratch.write_bytes(content.encode() if isinstance(content, str) else content)
-            scratch.replace(path)
+            for path, content in contents.items():
+                with _writing(path):
+                    _check_free(path, force)
+                    _nearest_folder(path)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    scratch[path].write_bytes(content.encode() if isinstance(content, str) else content)
+            earlier = [path for path in dict.fromkeys([*reversed(scratch), *remove]) if os.path.lexists(path)]
+            if len(scratch) == 1 and earlier == list(scratch):
+                earlier = []  # one rename replaces it
+            aside = {path: path.with_name(_scratch_name()) for path in earlier}
+            _rename_all([*aside.items(), *((new, path) for path, new in scratch.items())])
+            _discard(aside.values())
         finally:
-            with contextlib.suppress(OSError):
-                scratch.unlink()
-    return path
+            _discard(scratch.values())
 
 
 def check_folder(out: PathLike | None, force: bool = False) -> Path:
@@ -73,41 +91,49 @@ def results_folder(out: PathLike | None, stem: str, force: bool = False) -> Path
     return folder
 
 
-@contextlib.contextmanager
-def or_elsewhere(save: Callable[[Path], object], essence: str = "") -> Iterator[None]:
-    """Guard the writing that follows long work, which can fail though the place was checked before.
-
-    If it does, `save` is called with a new folder in the current, the home or the temporary folder, and
-    the error says where that is. If none takes the files, the error quotes `essence`.
-    """
-    try:
-        yield
-    except (WriteError, OSError) as error:
-        for place in (Path.cwd, Path.home, tempfile.gettempdir):
+def rescue(contents: Mapping[str, str | bytes]) -> Path | None:
+    """Write files, by name, to a new folder in the current, the home or the temporary one, if any will do."""
+    for place in (Path.cwd, Path.home, tempfile.gettempdir):
+        with contextlib.suppress(WriteError, OSError, RuntimeError):  # the last where there is no home
+            folder = _numbered_folder(Path(place()), "fuzzyctl-rescued")
             try:
-                folder = _numbered_folder(Path(place()), "fuzzyctl-rescued")
-                save(folder)
-            except (WriteError, OSError, RuntimeError):  # the last where there is no home
+                write_together({folder / name: content for name, content in contents.items()})
+            except WriteError:
+                folder.rmdir()
                 continue
-            raise InputError(f"{error}\nNothing is lost: the results are in {folder}.") from error
-        raise InputError(f"{error}\nNo other folder would take the results. {essence}".rstrip()) from error
+            return folder
+    return None
 
 
 def deliver(contents: Mapping[Path, str | bytes], force: bool = False) -> None:
-    """Write the files that long work has made, or else keep them elsewhere: see `or_elsewhere`."""
+    """Write the files that long work has made, which can fail though the place was checked before.
 
-    def save(folder: Path) -> None:
-        for path, content in contents.items():
-            write(folder / path.name, content)
-
-    with or_elsewhere(save):
-        for path, content in contents.items():
-            write(path, content, force)
+    If it does, the error says where they are instead: see `rescue`.
+    """
+    try:
+        write_together(contents, force)
+    except WriteError as error:
+        if folder := rescue({path.name: content for path, content in contents.items()}):
+            raise InputError(f"{error}\nNothing is lost: the results are in {folder}.") from error
+        raise InputError(f"{error}\nNo other folder would take the results.") from error
 
 
 def to_json(document: Any, ascii_only: bool = False) -> str:
     """Strict JSON: a number that is not finite becomes null."""
     return json.dumps(_plain(document), indent=2, ensure_ascii=ascii_only, allow_nan=False) + "\n"
+
+
+def from_json(text: str | bytes) -> Any:
+    """The value of JSON text. A key that one object has twice is refused, since either may be meant."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(f"it gives the key {key[:60]!r} more than once. Keep the one that you mean.")
+        return found
+
+    return json.loads(text, object_pairs_hook=unique)
 
 
 def read_text(path: PathLike, limit_bytes: int) -> str:
@@ -125,7 +151,9 @@ def read_json(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     """Read a JSON file whose "format" is `kind` and whose "format_version" is at most `version`."""
     text = read_text(path, _LARGEST_JSON)
     try:
-        document = json.loads(text)
+        document = from_json(text)
+    except InputError as error:
+        raise InputError(f"{path} is damaged: {error}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}. Give a file that fuzzyctl wrote.") from None
     check_format(document, kind, version, str(path))
@@ -159,6 +187,22 @@ def _writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise WriteError(f"cannot write {path}: {error.strerror or error}. Choose another place.") from error
+
+
+def _rename_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Rename each file, or if one cannot be, rename the others back."""
+    with contextlib.ExitStack() as undo:
+        for source, target in moves:
+            with _writing(target if source.suffix == ".tmp" else source):
+                source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()
+
+
+def _discard(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with contextlib.suppress(OSError):
+            path.unlink()
 
 
 def _check_free(path: Path, force: bool) -> None:

@@ -14,7 +14,7 @@ import plants
 
 ROOT = Path(__file__).parents[1]
 #: Each part of fuzzyctl may import only those before it.
-STAGES = ["errors", "plugins", "shadowing", "files", "text_table", "checks"]
+STAGES = ["errors", "plugins", "shadowing", "interrupts", "files", "text_table", "checks"]
 STAGES += ["fuzzy", "rulefiles", "laws", "blocks", "simulation", "analysis", "judging", "report", "export"]
 STAGES += ["results", "tuning", "app", "studies", "cli", "compat", "__main__"]
 

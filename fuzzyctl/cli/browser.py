@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from fuzzyctl import interrupts
 from fuzzyctl.cli.common import note, option, say
 from fuzzyctl.errors import InputError
 
@@ -42,7 +43,7 @@ def command(
 
     # A search in the background would keep a slider waiting 5 ms at every call of NumPy.
     sys.setswitchinterval(3e-4)
-    with serving(port) as served:
+    with interrupts.counted() as ctrl_c, serving(port) as served:
         if folder:
             served.work.open(folder, load(plant) if plant else None)
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # end as tidily as on Ctrl-C
@@ -55,4 +56,5 @@ def command(
             while served.thread.is_alive():
                 served.thread.join(0.5)  # on Windows, Ctrl-C does not end a wait without a limit
         if served.work.tuning.status:
-            note("Saving the best designs so far. Press Ctrl-C again to drop them.")
+            ctrl_c.wait_from_now()
+            note("Saving the best designs so far. A third Ctrl-C drops them.")

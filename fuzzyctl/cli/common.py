@@ -1,11 +1,12 @@
 """The flags and the terminal output that every command shares."""
 
+import os
 import shlex
 import subprocess
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,6 +59,14 @@ def wrapped(text: str) -> str:
 def note(text: str) -> None:
     """Print progress or a remark, on stderr."""
     print(as_flags(text), file=sys.stderr)
+
+
+def note_waiting() -> None:
+    """Answer a Ctrl-C that waits. It can come in the middle of a `print`, so this goes round the buffers."""
+    with suppress(OSError):
+        os.write(
+            2, b"\nStopping: the designs so far are being judged and saved. A third Ctrl-C does not wait.\n"
+        )
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

@@ -27,13 +27,14 @@ def command(
     import fuzzyctl
     from fuzzyctl import files
     from fuzzyctl.blocks.known import settings_of
+    from fuzzyctl.laws.storage import to_document
 
     if out:
         files.check_target(out, force)
     found = fuzzyctl.resample(controller, plant, dt, duty=duty, seed=seed)
     if out:
-        with files.or_elsewhere(lambda folder: found.controller.save(folder / out.name)):
-            note(f"wrote {found.controller.save(out, force)}")
+        files.deliver({out: files.to_json(to_document(found.controller))}, force)
+        note(f"wrote {out}")
     if json:
         standings = {"before": found.before._asdict(), "after": found.after._asdict()}
         emit(

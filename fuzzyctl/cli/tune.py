@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from fuzzyctl.cli.common import ForceFlag, JsonFlag, SchedulerOption, SeedOption, note, option, progress_bar
+from fuzzyctl.cli.common import (
+    ForceFlag,
+    JsonFlag,
+    SchedulerOption,
+    SeedOption,
+    note,
+    note_waiting,
+    option,
+    progress_bar,
+)
 from fuzzyctl.cli.results import (
     AggregateOption,
     CostOption,
@@ -80,7 +89,7 @@ def command(
     # Every option but these has the name of a keyword of `fuzzyctl.tune`.
     keywords = {name: value for name, value in locals().items() if name not in ("plant", "out", "json")}
     import fuzzyctl
-    from fuzzyctl import files
+    from fuzzyctl import files, interrupts
     from fuzzyctl.blocks.target import Target
     from fuzzyctl.results.result import keep
     from fuzzyctl.simulation.arguments import driven_by
@@ -97,10 +106,12 @@ def command(
             note("\n".join([model.name, *(f"  {key:<18}{text}" for key, text in rows.items())]))
         update(label, share)
 
-    with progress_bar() as update:
-        result = fuzzyctl.tune(model, progress=progress, **keywords)
-        update("writing the report", 1.0)
-        folder = keep(result, out, force)
-    finish(result, folder, json)
-    if result.interrupted:
+    with interrupts.counted() as ctrl_c:
+        ctrl_c.on_waiting = note_waiting
+        with progress_bar() as update:
+            result = fuzzyctl.tune(model, progress=progress, **keywords)
+            update("writing the report", 1.0)
+            folder = keep(result, out, force)
+        finish(result, folder, json)
+    if result.interrupted or ctrl_c.presses:
         raise typer.Exit(1)

@@ -87,8 +87,7 @@ def export_controller(
     result = replace(result, notes=(*notes, *result.notes))
     for path in result.files:
         files.check_target(path, force)
-    for path, text in result.files.items():
-        files.write(path, text, force)
+    files.write_together(result.files, force)
     return result
 
 

@@ -7,12 +7,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fuzzyctl import files
+from fuzzyctl import files, interrupts
 from fuzzyctl.analysis.margins import Margins
 from fuzzyctl.analysis.stress import Stress, stress
-from fuzzyctl.errors import FuzzyctlWarning
+from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.judging.designs import Comparison
-from fuzzyctl.laws.storage import to_document
 from fuzzyctl.results import document, storage
 from fuzzyctl.results.findings import findings
 
@@ -21,8 +20,8 @@ from fuzzyctl.results.findings import findings
 class Result(Comparison):
     """Designs, their costs on unseen scenarios, and the verdict. See `Comparison` for the attributes.
 
-    `interrupted` says that Ctrl-C ended the search early, and `margins` holds each design's `Margins`.
-    `front`, if it was asked for, holds a comparison for each limit on the peak sensitivity.
+    `interrupted` says that Ctrl-C came, and a warning what it cut short. `margins` holds each design's
+    `Margins`. `front`, if it was asked for, holds a comparison for each limit on the peak sensitivity.
     """
 
     interrupted: bool = False
@@ -81,12 +80,19 @@ class Result(Comparison):
     def save(self, folder: files.PathLike | None = None, force: bool = False) -> Path:
         """Write each tuned design, `best.json`, `result.json` and `report.html`, and return the folder.
 
-        Without a `folder`, a new numbered one is made. One that is not empty needs `force`; the files that
-        its `result.json` lists are then replaced or removed, except those that hold one of these designs.
+        Without a `folder`, a new numbered one is made. One that is not empty needs `force`. The run in it is
+        then replaced whole or not at all. Other files stay, as do the controllers given to `compare`.
         """
-        return storage.save(
-            self, document.saved_controllers(self, self.front), self.to_dict(), self.to_html, folder, force
-        )
+        return self._save(self._contents(), folder, force)
+
+    def _contents(self) -> dict[str, str]:
+        """The text of each file. `result.json`, which makes a folder a run, is the last."""
+        controllers = storage.as_files(document.saved_controllers(self, self.front))
+        return controllers | {"report.html": self.to_html(), "result.json": files.to_json(self.to_dict())}
+
+    def _save(self, contents: Mapping[str, str], folder: files.PathLike | None, force: bool) -> Path:
+        given = [design.controller for design in self.designs.values() if not design.tuned]
+        return storage.save(contents, given, folder, force)
 
     def __repr__(self) -> str:
         return f"<Result for {self.plant.name}: {self.verdict}>"
@@ -103,8 +109,24 @@ class Result(Comparison):
 def keep(result: Result, out: files.PathLike | None, force: bool) -> Path:
     """`Result.save`, for a result that its caller does not hold yet and that a failure must not lose.
 
-    If it fails, the error names another folder that holds it all, or else quotes the winner.
+    If it fails, another folder gets it all, or else the controllers. If none will, the error quotes the best.
     """
-    best = files.to_json(to_document(result.controllers[result.best]))
-    with files.or_elsewhere(result.save, f"{result.verdict} Save this text as best.json:\n{best}"):
-        return result.save(out, force)
+    controllers = document.saved_controllers(result, result.front)
+    try:
+        contents = result._contents()
+        return result._save(contents, out, force)
+    except files.WriteError as error:
+        alone = storage.as_files(controllers)
+        with interrupts.uninterrupted():
+            if folder := files.rescue(contents):
+                outcome = f"Nothing is lost: the results are in {folder}."
+            elif folder := files.rescue(alone):
+                outcome = f"The controllers, without the report, are in {folder}. {result.verdict}"
+            else:
+                outcome = f"No other folder would take the results. {result.verdict} "
+                outcome += f"Save this text as best.json:\n{alone['best.json']}"
+        raise InputError(f"{error}\n{outcome}") from error
+    except BaseException:
+        if any(design.tuned for design in result.designs.values()):
+            storage.rescue_designs(controllers)
+        raise

@@ -1,45 +1,52 @@
-"""The folder of a result: writing it without losing anything, and reading it back."""
+"""The folder of a result: replacing it whole, keeping the designs when that fails, and reading it back."""
 
-from collections.abc import Callable
+import re
+import warnings
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from fuzzyctl import files
-from fuzzyctl.errors import InputError
-from fuzzyctl.judging.designs import Comparison
+from fuzzyctl import files, interrupts
+from fuzzyctl.errors import FuzzyctlWarning, InputError
 from fuzzyctl.laws import AnyController
-from fuzzyctl.laws.storage import load
+from fuzzyctl.laws.storage import load, to_document
 from fuzzyctl.results.document import FORMAT, VERSION
+
+#: The file of a tuned design. The group is the design's name.
+_TUNED = re.compile(r"(?:front-[\d.]+-)?(pid?|own-pid|gain-scheduled-pid|current|.+-(?:t1|it2|file))\.json")
+
+
+def as_files(controllers: Mapping[str, AnyController]) -> dict[str, str]:
+    """The text of each controller's file."""
+    return {name: files.to_json(to_document(controller)) for name, controller in controllers.items()}
 
 
 def save(
-    result: Comparison,
-    controllers: dict[str, AnyController],
-    document: dict[str, Any],
-    report: Callable[[], str],
-    out: files.PathLike | None,
-    force: bool,
+    contents: Mapping[str, str], given: Collection[AnyController], out: files.PathLike | None, force: bool
 ) -> Path:
-    """Write the controllers, the document and the report, as `Result.save` describes."""
-    folder = files.results_folder(out, "run" if len(controllers) > 1 else "compare", force)
-    earlier = _listed(folder)
-    for name, controller in controllers.items():
-        controller.save(folder / name, force=True)
-    files.write(folder / "result.json", files.to_json(document), force=True)
-    for path in earlier:
-        # The report comes last, so that a fault in it loses nothing. The old one must go regardless.
-        if path.name == "report.html" or not (path.name in document["files"] or _is_judged(path, result)):
-            path.unlink()
-    files.write(folder / "report.html", report(), force=True)
+    """Put a run's files, by name, in place of any earlier run's, as `Result.save` describes.
+
+    A file that holds one of the `given` controllers stays, as when `compare` writes beside its inputs.
+    """
+    is_tuning = bool(contents.keys() - {"best.json", "report.html", "result.json"})
+    was_there = out is not None and Path(out).exists()
+    folder = files.results_folder(out, "run" if is_tuning else "compare", force)
+    stale = [path for path in _earlier(folder) if not (given and _held(path) in given)]
+    try:
+        files.write_together({folder / name: text for name, text in contents.items()}, True, stale)
+    except files.WriteError:
+        if not was_there and not any(folder.iterdir()):
+            folder.rmdir()
+        raise
     return folder
 
 
-def _is_judged(path: Path, result: Comparison) -> bool:
-    """Whether a file holds one of the result's controllers, as when `compare` writes beside its inputs."""
-    try:
-        return load(path) in result.controllers.values()
-    except InputError:
-        return False
+def rescue_designs(controllers: Mapping[str, AnyController]) -> None:
+    """Save controllers, by the names of their files, from a run that cannot go on. A warning says where."""
+    with interrupts.uninterrupted():
+        if folder := files.rescue(as_files(controllers)):
+            text = f"the run did not finish, but its controllers are in {folder}. `compare` can judge them."
+            warnings.warn(text, FuzzyctlWarning, stacklevel=3)
 
 
 def load_result(path: files.PathLike) -> dict[str, Any]:
@@ -47,10 +54,23 @@ def load_result(path: files.PathLike) -> dict[str, Any]:
     return files.read_json(Path(path, "result.json") if Path(path).is_dir() else path, FORMAT, VERSION)
 
 
-def _listed(folder: Path) -> list[Path]:
-    """The files in a folder that its `result.json` lists as its own. A name that leads elsewhere is none."""
+def _held(path: Path) -> AnyController | None:
+    try:
+        return load(path)
+    except InputError:
+        return None
+
+
+def _earlier(folder: Path) -> list[Path]:
+    """The files of the run that a folder holds. A listed name that leads elsewhere is none."""
+    present = [path for path in folder.iterdir() if path.is_file()]
     try:
         names = load_result(folder).get("files")
     except InputError:
-        return []
-    return [p for p in folder.iterdir() if isinstance(names, list) and p.name in names and p.is_file()]
+        names = None
+    if isinstance(names, list):
+        return [path for path in present if path.name in names]
+    # Without that list, a run's designs are known by their names.
+    is_run = (folder / "result.json").exists() or (folder / "best.json").exists()
+    named = {path: found[1] for path in present if is_run and (found := _TUNED.fullmatch(path.name))}
+    return [path for path, name in named.items() if (held := _held(path)) and held.name == name]

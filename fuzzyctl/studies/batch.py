@@ -91,11 +91,13 @@ class BatchJob:
 def run(plan: BatchPlan, store: Store, progress: Callable[[str, float], object]) -> dict[str, Any]:
     """Tune the processes in turn, and return the content of ``batch.json``, which is saved after each."""
     rows: list[Row] = []
+    saved = store.earlier_results(RESULT).get("processes")
     for number, process in enumerate(plan.processes, 1):
         progress(process, len(rows) / len(plan.processes))
         rows += complete([BatchJob(f"process-{number}", process, **plan.tuning)], store)
         document = _summarise(rows, plan.tuning)
-        store.save_results({RESULT: to_json(document)})
+        if not (isinstance(saved, list) and len(rows) < len(saved)):  # a resumed table never shrinks
+            store.save_results({RESULT: to_json(document)})
     return document
 
 

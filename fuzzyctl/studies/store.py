@@ -4,7 +4,6 @@ The folder holds ``plan.json``, a file in ``runs/`` for each finished run, and i
 A new study needs a plan that fits `StudyPlan`, and jobs that fit `Job`.
 """
 
-import json
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.files import PathLike, deliver, results_folder, to_json, write
+from fuzzyctl.files import PathLike, deliver, from_json, results_folder, to_json, write
 from optimizers.executors import InlineExecutor, as_finished
 
 FORMAT_VERSION = 1
@@ -128,9 +127,17 @@ class Store:
         """Write a finished run."""
         write(self._path(job), to_json(self._heading("run") | job.record(run)), force=True)
 
-    def save_results(self, contents: Mapping[str, str | bytes]) -> None:
-        """Write the result files, given by name."""
-        deliver({self.folder / name: contents[name] for name in self.layout.results}, force=True)
+    def earlier_results(self, name: str) -> dict[str, Any]:
+        """The result file of this name, if the folder has it and it is a JSON object."""
+        return _document(self.folder / name) or {}
+
+    def save_results(self, contents: Mapping[str, str | bytes], earlier_as: str = "") -> None:
+        """Write the result files, given by name. Those that they replace go to the subfolder `earlier_as`."""
+        paths = {self.folder / name: contents[name] for name in self.layout.results}
+        kept = {
+            self.folder / earlier_as / p.name: p.read_bytes() for p in paths if earlier_as and p.is_file()
+        }
+        deliver(kept | paths, force=True)
 
     def _path(self, job: Job) -> Path:
         return self.folder / "runs" / f"{job.name}.json"
@@ -140,11 +147,8 @@ class Store:
 
     def _read(self, path: Path, part: str) -> dict[str, Any] | None:
         """A saved "plan" or "run", or None if the file is absent or is something else."""
-        try:
-            document = json.loads(path.read_bytes()) if path.stat().st_size <= LARGEST_FILE else None
-        except (OSError, ValueError, RecursionError):
-            return None
-        if not isinstance(document, dict) or document.get("format") != self._heading(part)["format"]:
+        document = _document(path)
+        if not document or document.get("format") != self._heading(part)["format"]:
             return None
         if (version := document.get("format_version")) != FORMAT_VERSION:
             raise InputError(
@@ -152,6 +156,14 @@ class Store:
                 "Use a newer fuzzyctl, or choose another `out=`."
             )
         return document
+
+
+def _document(path: Path) -> dict[str, Any] | None:
+    try:
+        document = from_json(path.read_bytes()) if path.stat().st_size <= LARGEST_FILE else None
+    except (OSError, ValueError, RecursionError):
+        return None
+    return document if isinstance(document, dict) else None
 
 
 def as_store(out: PathLike | Store | None, plan: StudyPlan, force: bool = False) -> Store | None:

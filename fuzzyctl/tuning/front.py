@@ -8,16 +8,13 @@ from fuzzyctl.errors import FuzzyctlWarning
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.results.result import Result
 from fuzzyctl.tuning.running import Runner
-from fuzzyctl.tuning.search import Progress
 
 #: Limits on the peak sensitivity, from robust to fast.
 LIMITS = (1.4, 1.7, 2.0, 2.5, 3.0)
 _INTERRUPTED = "the front was interrupted, so some of its levels are missing. The verdict is complete."
 
 
-def with_front(
-    result: Result, runner: Runner, progress: Progress, interim: Callable[[Result], object] | None
-) -> Result:
+def with_front(result: Result, runner: Runner, interim: Callable[[Result], object] | None) -> Result:
     """The result, with the rivals and its leading fuzzy structure tuned at each of the other limits too.
 
     Where the plan's own limit was raised, the others keep their ratios to it. `interim` is given the result
@@ -35,12 +32,12 @@ def with_front(
         for limit in sorted(set(limits) - {own}):
             if interim:
                 interim(result)
-            levels[limit], interrupted = runner.run(
-                replace(plan, requirements=replace(plan.requirements, sensitivity=limit)),
-                lambda label, share, limit=limit: progress(f"at a peak of {limit:g}: {label}", share),  # type: ignore[misc]
-            )
+            level = replace(plan, requirements=replace(plan.requirements, sensitivity=limit))
+            prefix = f"at a peak of {limit:g}: "
+            tuned, interrupted = runner.search(level, prefix)
             if interrupted:
                 raise KeyboardInterrupt
+            levels[limit] = runner.judge(level, tuned, prefix)
             result = replace(result, front=dict(sorted(levels.items())))
     except KeyboardInterrupt:
         warnings.warn(_INTERRUPTED, FuzzyctlWarning, stacklevel=3)

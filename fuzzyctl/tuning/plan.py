@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
+from fuzzyctl.interrupts import uninterrupted
 from fuzzyctl.judging.tuned import CURRENT, Tuned
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
@@ -118,6 +119,7 @@ class Plan:
             return Run(self.designs(tuner), interrupted=True)
         return Run(self.designs(tuner), interrupted=False)
 
+    @uninterrupted()
     def designs(self, tuner: Tuner) -> dict[str, Tuned]:
         """The tuner's designs under the names that the user knows, and the present tuning."""
         designs = tuner.designs()

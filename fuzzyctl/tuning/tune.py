@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack
+from dataclasses import replace
 
-from fuzzyctl import files
+from fuzzyctl import files, interrupts
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.checks import check_count, check_number
 from fuzzyctl.errors import InputError
@@ -12,6 +13,7 @@ from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.statistics import WORTH
 from fuzzyctl.results.result import Result, keep
+from fuzzyctl.results.storage import rescue_designs
 from fuzzyctl.simulation.arguments import PlantLike, as_plant
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import effort
@@ -21,12 +23,13 @@ from fuzzyctl.tuning.options import Options
 from fuzzyctl.tuning.plan import Plan
 from fuzzyctl.tuning.planning import make_plan
 from fuzzyctl.tuning.present import CurrentLike, as_current, fitted
-from fuzzyctl.tuning.running import Runner
+from fuzzyctl.tuning.running import Runner, best_of
 from fuzzyctl.tuning.search import Progress
 from optimizers.executors import open_executor
 from plants import Duty
 
 _INTERRUPTED = "the search was interrupted: these are the best designs found so far, and some may be missing."
+_INTERRUPTED_LATE = "the run was interrupted after its search. The designs and the verdict are complete."
 _ENOUGH = 3000
 _UNDERTUNED = (
     f"with under {_ENOUGH:,} evaluations the PID may not be fully tuned, which can flatter the fuzzy designs "
@@ -78,7 +81,8 @@ def tune(
 
     The rivals are a PI, a PID and a gain-scheduled PID.
 
-    On Ctrl-C the best designs so far are judged and returned, with `interrupted` set.
+    On Ctrl-C the best designs so far are judged and returned, with `interrupted` set. A third press does not
+    wait for that: it saves them unjudged, in a folder that a warning names, and raises `KeyboardInterrupt`.
 
     Parameters
     ----------
@@ -188,20 +192,26 @@ def tune(
     if front and not plan.for_deployment:
         raise InputError("the published preset has no limit on the sensitivity. Drop either it or the front.")
     effort.announce(plan, runs * len(LIMITS) if front else runs)
-    report: Progress = progress or (lambda label, share: None)
-    with ExitStack() as stack:
+    with interrupts.counted() as ctrl_c, ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(open_executor(scheduler))
-        runner = Runner(plan, seed, runs, worth, executor)
-        judged, interrupted = runner.run(plan, report)
-        notes = [_INTERRUPTED] if interrupted else obstacles(plan, judged, seed, report)
-        notes += _doubts(plan, judged)
-        result = Result.of(judged, _method(plan, judged), notes, interrupted, eased=plan.eased)
-        if front and not interrupted:
-            result = with_front(result, runner, report, interim)
-    if out is not None:
-        keep(result, out, force)
-    return result
+        runner = Runner(plan, seed, runs, worth, executor, progress or (lambda label, share: None), ctrl_c)
+        tuned, cut_short = runner.search(plan)
+        try:
+            judged = runner.judge(plan, tuned)
+            notes = [] if ctrl_c.presses else obstacles(plan, judged, seed, runner.report)
+            if interrupted := ctrl_c.presses > 0:
+                notes.append(_INTERRUPTED if cut_short else _INTERRUPTED_LATE)
+            notes += _doubts(plan, judged)
+            result = Result.of(judged, _method(plan, judged), notes, interrupted, eased=plan.eased)
+            if front and not cut_short:
+                result = with_front(result, runner, interim)
+        except KeyboardInterrupt:
+            rescue_designs({f"{name}.json": each for name, each in best_of(plan, tuned).items()})
+            raise
+        if out is not None:
+            keep(result, out, force)
+    return replace(result, interrupted=True) if ctrl_c.presses else result
 
 
 def _method(plan: Plan, judged: Comparison) -> dict[str, str]:

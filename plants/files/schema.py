@@ -58,7 +58,7 @@ class StateSpace(Linear):
     a: list[list[float]]
     b: list[float] | list[list[float]]
     c: list[float] | list[list[float]]
-    d: float = 0.0
+    d: float | list[float] | list[list[float]] = 0.0
     period: float | None = None
 
 

@@ -144,7 +144,7 @@ def state_space(
     a: Any,
     b: Any,
     c: Any,
-    d: float = 0.0,
+    d: Any = 0.0,
     *,
     gain: float = 1.0,
     period: float | None = None,
@@ -160,6 +160,12 @@ def state_space(
         fits = False
     if not fits:
         raise PlantError("a must be a square matrix, and b and c must have one number for each of its rows.")
+    try:
+        d = np.array(d, dtype=float).item()
+    except (TypeError, ValueError):
+        raise PlantError(
+            "d must be one number, such as 0 or [[0]]: the model has one input and one output."
+        ) from None
     if not np.isfinite([*a.ravel(), *b, *c, d]).all():
         raise PlantError("the model holds a number that is not finite. Check its coefficients.")
     _check_order(len(b))
@@ -174,7 +180,7 @@ def state_space(
     period = None if period is None else checks.positive("period", period)
     parameters = {"gain": checks.number("gain", gain)} | ({} if period else {"time_scale": 1.0})
     checked: dict[str, Any] = {name: checks.number(name, value) for name, value in offsets.items()}
-    return Linear(a, b, c, float(d), parameters, period=period, **checked)
+    return Linear(a, b, c, d, parameters, period=period, **checked)
 
 
 def transfer_function(numerator: Any, denominator: Any, **options: Any) -> Linear:

@@ -119,3 +119,18 @@ def test_with_every_disk_full_the_error_holds_the_controller(refuse, tmp_path, m
         fuzzyctl.compare([PID], "coupled-tank", duty="steps", out="out")
     quoted = json.loads(str(error.value).split("best.json:")[-1])
     assert quoted["kp"] == fuzzyctl.load(PID).kp
+
+
+@pytest.mark.parametrize(
+    ("read", "sample", "key"),
+    [
+        (fuzzyctl.load, PID, "kp"),
+        (fuzzyctl.load, SAMPLES / "controller-v3-cascade.json", "kp"),
+        (fuzzyctl.load_result, SAMPLES / "result-v1.json", "validation_cost"),
+    ],
+)
+def test_a_repeated_key_is_refused_at_any_depth(tmp_path, read, sample, key):
+    text = sample.read_text("utf-8").replace(f'"{key}":', f'"{key}": 1.0, "{key}":', 1)
+    (tmp_path / "twice.json").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=f"twice.json is damaged: it gives the key '{key}' more than once"):
+        read(tmp_path / "twice.json")

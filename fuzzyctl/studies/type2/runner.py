@@ -67,7 +67,8 @@ def type2(
         Called with a label and the share that is done.
     out, force
         A folder for the runs, `type2.json` and `type2.png`. Runs that it holds for the same plant, budget
-        and seed are not done again, unless `force` is set.
+        and seed are not done again, unless `force` is set. Results of fewer runs move to a subfolder;
+        those of more runs are replaced only with `force`.
     """
     check_count("runs", runs, 2, 1000)
     check_count("evaluations", evaluations, 1)
@@ -79,6 +80,12 @@ def type2(
             "Write its equations so that they compile."
         )
     store = as_store(out, Type2Plan(model, evaluations, seed), force)
+    before = store.earlier_results(RESULT).get("runs") if store else None
+    if store and isinstance(before, int) and before > runs:
+        raise InputError(
+            f"{store.folder} holds the results of {before} runs, which those of {runs} would replace. Give "
+            f"`runs={before}` or more, choose another `out=`, or pass `force=True` to start afresh."
+        )
     settings: list[Setting] = [*CROSSED, Paper()] if Paper.applies_to(model) else [*CROSSED]
     seeds = [int(np.random.SeedSequence([seed, run]).generate_state(1)[0]) for run in range(runs)]
     jobs = [
@@ -100,5 +107,6 @@ def type2(
         from fuzzyctl.studies.type2.plot import picture
 
         image = picture(result.plot, len(result.conditions))
-        store.save_results({RESULT: files.to_json(result.to_dict()), PICTURE: image})
+        earlier_as = f"with-{before}-runs" if isinstance(before, int) and before < runs else ""
+        store.save_results({RESULT: files.to_json(result.to_dict()), PICTURE: image}, earlier_as)
     return result

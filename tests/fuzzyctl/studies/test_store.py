@@ -83,6 +83,12 @@ def test_an_interrupted_batch_keeps_its_table_and_resumes(cli, monkeypatch):
     assert tuned == ["1-T=0.02", "6-L=0.5", "6-L=0.5"]
     assert "not empty" in cli(*arguments, "6-L=0.5").err
 
+    finished = Path("b/batch.json").read_text()
+    Path("b/runs/process-2.json").write_text('{"row": 1, "row": 2}')
+    del tuned[1:]
+    assert cli(*arguments, "1-T=0.02,6-L=0.5").status == 1
+    assert Path("b/batch.json").read_text() == finished
+
 
 def test_a_batch_with_an_unknown_structure_makes_no_folder(cli):
     assert "Did you mean 'pi-type'" in cli("batch", "--structure", "pi-typ").err

@@ -86,6 +86,30 @@ def test_the_command_saves_each_run_and_resumes(cli, tmp_path, monkeypatch):
     assert (refused.status, "--force" in refused.err) == (2, True)
 
 
+def test_finished_results_are_never_overwritten_unasked(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "CROSSED", settings.CROSSED[:1])
+    monkeypatch.setattr(Paper, "applies_to", lambda plant: False)
+    monkeypatch.setattr("fuzzyctl.studies.type2.plot.picture", lambda *_: b"a picture")
+    carry_out, done = runner.Type2Job.carry_out, []
+
+    def once(job):
+        done.append(done[0] if done else carry_out(job))
+        return done[0]
+
+    def study(runs, **more):
+        fuzzyctl.type2(TANK, runs=runs, evaluations=100, out=tmp_path, **more)
+        return (tmp_path / "type2.json").read_text("utf-8")
+
+    monkeypatch.setattr(runner.Type2Job, "carry_out", once)
+    of_three = study(3)
+    with pytest.raises(fuzzyctl.InputError, match="holds the results of 3 runs"):
+        study(2)
+    assert (tmp_path / "type2.json").read_text("utf-8") == of_three
+    assert json.loads(study(4))["runs"] == len(done) == 4
+    assert (tmp_path / "with-3-runs/type2.json").read_text("utf-8") == of_three
+    assert json.loads(study(2, force=True))["runs"] == 2
+
+
 def test_one_run_gives_no_interval():
     with pytest.raises(fuzzyctl.InputError, match="runs must be from 2"):
         fuzzyctl.type2(TANK, runs=1)

@@ -40,6 +40,7 @@ def test_files_as_windows_saves_them(tmp_path, encoding):
         {"type": "process", "gain": 2, "time_constants": [4], "integrator": True},
         {"type": "transfer-function", "numerator": [2], "denominator": [4, 1, 0]},
         {"type": "state-space", "a": [[0, 1], [0, -0.25]], "b": [[0], [0.5]], "c": [1, 0]},
+        {"type": "state-space", "a": [[0, 1], [0, -0.25]], "b": [[0], [0.5]], "c": [[1, 0]], "d": [[0.0]]},
     ],
 )
 def test_three_ways_to_write_a_model(model):
@@ -141,3 +142,16 @@ def test_python_files(tmp_path, capsys):
 def test_unknown_plants(spec, message):
     with pytest.raises(PlantError, match=message):
         plants.load(spec)
+
+
+def test_d_is_one_number_however_it_is_nested():
+    def plant(d):
+        model = {"type": "state-space", "a": [[-1]], "b": [[1]], "c": [[1]], "d": d}
+        return toml.parse(
+            {"model": model, "input": {"range": (-9, 9)}, "output": {"setpoint_range": (-1, 1)}}
+        )
+
+    assert [plant(d).steady_input(1.0) for d in (0.25, [0.25], [[0.25]])] == pytest.approx([0.8] * 3)
+    for d in ([[0, 0]], [], [[0], []]):
+        with pytest.raises(plants.PlantError, match="d must be one number"):
+            plant(d)
