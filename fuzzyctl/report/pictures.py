@@ -9,10 +9,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from fuzzyctl.errors import unknown
+from fuzzyctl.errors import FuzzyctlWarning, unknown
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.report.responses import plot_response
 from fuzzyctl.simulation.response import Response
+from plants.fonts import covered
 
 _METADATA: dict[str, dict[str, None]] = {
     "png": {"Software": None},
@@ -34,7 +35,8 @@ def picture(response: Response, kind: str = "png") -> bytes:
 def encode(figure: Figure, kind: str) -> bytes:
     """The figure as the content of a file."""
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=130, metadata=_METADATA[kind])
+    with covered(figure, FuzzyctlWarning):
+        figure.savefig(content, format=kind, dpi=130, metadata=_METADATA[kind])
     if kind != "svg":
         return content.getvalue()
     # Matplotlib gives clip paths, markers and hatches random ids, unless a global setting is changed.

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from fuzzyctl.errors import unknown
+from fuzzyctl.errors import FuzzyctlWarning, unknown
 from fuzzyctl.judging.designs import Comparison
+from plants.fonts import cover
 
 # The cycles have coprime lengths, so that a look does not come round again.
 _COLOURS = ("#6b6b6b", "#d55e00", "#a6761d", "#cc79a7", "#3f9fd8", "#5d3a9b", "#0072b2", "#009e73")
@@ -102,7 +103,7 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def finish(ax: Axes, x: str, y: str, grid: Any = "both") -> Axes:
-    """Label the axes and quieten their frame."""
+    """Label the axes, quieten their frame, and find fonts for their text."""
     ax.set(xlabel=plain(x), ylabel=plain(y))
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
@@ -113,6 +114,7 @@ def finish(ax: Axes, x: str, y: str, grid: Any = "both") -> Axes:
             locator.set_params(nbins=6)
             if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
                 formatter.set_useOffset(False)
+    cover(ax, FuzzyctlWarning)
     return ax
 
 
@@ -140,4 +142,5 @@ def extent(values: Any, most: float) -> tuple[float, float]:
 def legend(ax: Axes) -> None:
     """The key to the designs, if there is anything in it."""
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", handlelength=3.2, framealpha=0.85, edgecolor="none")
+        key = ax.legend(fontsize="small", handlelength=3.2, framealpha=0.85, edgecolor="none")
+        cover(key, FuzzyctlWarning)

@@ -46,6 +46,8 @@ class Picture:
 
 def draw(picture: Picture, figure: "Figure | None") -> Any:
     """Output with model, residual and input, one above another; the validation test beside them."""
+    from plants.fonts import cover
+
     tests, fuzzy, linear = picture.tests, picture.fuzzy, picture.linear
     log = tests[0].log
     if figure is None:
@@ -69,6 +71,7 @@ def draw(picture: Picture, figure: "Figure | None") -> Any:
     title = fuzzy.form if fuzzy else f"{linear.form.capitalize()}: {linear}"
     figure.suptitle(f"{title}, from a closed loop" if picture.closed_loop else title, fontsize="medium")
     main.align_ylabels()
+    cover(figure)
     return axes if len(tests) > 1 else axes[:, 0]
 
 

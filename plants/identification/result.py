@@ -1,7 +1,6 @@
 """A model fitted to a log, and the ways to show it."""
 
 import io
-import warnings
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from html import escape
@@ -162,9 +161,7 @@ class Identification:
 
         figure, image = Figure(figsize=self._picture.size, layout="constrained"), io.BytesIO()
         self.plot(figure)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure.savefig(image, format="png", dpi=120)
+        figure.savefig(image, format="png", dpi=120)
         return image.getvalue()
 
     def describe(self) -> dict[str, str]:
