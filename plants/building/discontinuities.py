@@ -17,6 +17,7 @@ Probe = Callable[[float], Array]
 
 _PLACES = (np.arange(1, 13) * (5**0.5 - 1) / 2) % 1  # spread over 0 to 1, and never round numbers
 _NUDGE = 1e-9  # of a range: smaller than any real step
+_ALL, _RATES, _OUTPUT = slice(None), slice(-1), -1  # parts of `Equations.balance`
 
 
 def refuse_hardware(model: Equations, input_range: tuple[float, float]) -> None:
@@ -48,9 +49,9 @@ def refuse_jump_at(model: Equations, x: Array, u: float) -> None:
     """Raise `PlantError` if this steady state lies on a jump, whose slope would pass for a very fast pole."""
     frictions = [each.state for each in model.frictions]
     for index, (value, scale) in enumerate(zip(x, model.scales, strict=False)):
-        probe = _along(model, index, np.append(x, u))
+        rates = _along(model, index, np.append(x, u), part=_RATES)
         wide, narrow = (
-            np.abs(probe(value + share * scale) - probe(value - share * scale))[:-1].max()
+            np.abs(rates(value + share * scale) - rates(value - share * scale)).max()
             for share in (1e-5, 1e-7)
         )
         if index not in frictions and narrow > wide / 2 > 0:
@@ -61,10 +62,11 @@ def refuse_jump_at(model: Equations, x: Array, u: float) -> None:
             )
 
 
-def _along(model: Equations, index: int, point: Array | None = None) -> Probe:
-    """The change of each state and then the output, as one of the states or the input moves."""
+def _along(model: Equations, index: int, point: Array | None = None, part: int | slice = _ALL) -> Probe:
+    """A `part` of the model's `balance`, as the state or the input at this `index` moves from `point`."""
     base = np.array(model.anchor) if point is None else point
-    return lambda value: model.balance(np.where(np.arange(len(base)) == index, value, base), model.parameters)
+    moving = np.arange(len(base)) == index
+    return lambda value: model.balance(np.where(moving, value, base), model.parameters)[part]
 
 
 def _same(a: Array, b: Array) -> bool:
@@ -99,11 +101,7 @@ def _coarse_sensor(model: Equations) -> str | None:
         return None
     steps = []
     for index, (value, scale) in enumerate(zip(model.anchor[:-1], model.scales, strict=False)):
-        both = _along(model, index)
-
-        def output(value: float, both: Probe = both) -> Array:
-            return both(value)[-1]
-
+        output = _along(model, index, part=_OUTPUT)
         edges = _treads(output, value - scale, value + scale)
         if len(edges) > 1:
             steps.append(abs(output(edges[1]) - output(edges[0])))
@@ -119,12 +117,7 @@ def _coarse_sensor(model: Equations) -> str | None:
 
 def _stepped_state(model: Equations) -> str | None:
     for index, (value, scale) in enumerate(zip(model.anchor[:-1], model.scales, strict=False)):
-        both = _along(model, index)
-
-        def rates(value: float, both: Probe = both) -> Array:
-            return both(value)[:-1]
-
-        edges = _treads(rates, value - scale, value + scale)
+        edges = _treads(_along(model, index, part=_RATES), value - scale, value + scale)
         if len(edges) > 3:
             return (
                 f"{model.rates.name} rounds x[{index}] to steps of {edges[2] - edges[1]:.6g}, so it has no "
@@ -135,7 +128,7 @@ def _stepped_state(model: Equations) -> str | None:
 
 
 def _stepped_input(model: Equations, input_range: tuple[float, float]) -> str | None:
-    edges, name = _treads(_along(model, -1 % len(model.anchor)), *input_range), model.rates.name
+    edges, name = _treads(_along(model, len(model.anchor) - 1), *input_range), model.rates.name
     if len(edges) > 3:
         step = edges[2] - edges[1]
         return (
