@@ -36,6 +36,11 @@ class Column:
         """The column's name in messages."""
         return f"column {self.name!r}" if self.name else f"column {self.number}"
 
+    @property
+    def title(self) -> str:
+        """The column's name in results, or its number if it has none."""
+        return self.name or self.label
+
     def cells(self) -> list[str]:
         """Every cell, as written."""
         return self.text.split(JOIN)

@@ -197,7 +197,9 @@ def read_whole_log(
         raise unknown("decimal mark", decimal, ["point", "comma"])
     if date_order is not None and (date_order := date_order.lower()) not in DATE_ORDERS:
         raise unknown("date order", date_order, DATE_ORDERS)
-    unit = timing.check_unit(time_unit)
+    unit = timing.time_unit(time_unit or "")
+    if time_unit is not None and unit is None:
+        raise unknown("time unit", time_unit, timing.SECONDS)
 
     table = read_table(path, DECIMALS[decimal.lower()] if decimal else None, sheet, encoding)
     choices = {"time": time, "input": input, "output": output, "setpoint": setpoint}
@@ -273,14 +275,14 @@ def _log(
         samples.time,
         samples.input,
         samples.output,
-        input_name=input.name or input.label,
-        output_name=output.name or output.label,
+        input_name=input.title,
+        output_name=output.title,
         input_unit=input.unit,
         output_unit=output.unit,
         source=os.path.basename(table.name),
         time_source=source,
         warnings=tuple(samples.warnings),
         setpoint=filled(setpoint.values)[samples.rows] if setpoint else None,
-        setpoint_name=(setpoint.name or setpoint.label) if setpoint else "",
+        setpoint_name=setpoint.title if setpoint else "",
         automatic=None if automatic is None else automatic[samples.rows],
     )

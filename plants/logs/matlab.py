@@ -15,7 +15,7 @@ from plants.errors import PlantError, unknown
 from plants.logs import names, timing
 from plants.logs.columns import ArrayColumn, Column, LogTable
 from plants.logs.limits import MAX_BYTES, MAX_COLUMNS, MIN_SAMPLES, check_size
-from plants.logs.numbers import OUT_OF_RANGE
+from plants.logs.numbers import in_range
 
 # The types of data element and the classes of array, from MathWorks' "MAT-File Format".
 _MATRIX, _COMPRESSED = 14, 15
@@ -208,6 +208,5 @@ def _vectors(title: str, array: np.ndarray, name: str) -> list[tuple[str, np.nda
 
 def _column(number: int, title: str, values: np.ndarray) -> Column:
     with np.errstate(invalid="ignore"):
-        values = values.astype(float)
-        values[~(np.abs(values) < OUT_OF_RANGE)] = np.nan
+        values = in_range(values.astype(float))
     return ArrayColumn(number, names.tidy(title), "", "", set(), None, values)

@@ -51,7 +51,7 @@ def parse_numbers(
     """
     if decimal != "," and "," not in marks:
         try:
-            return _finite(np.array([cell or "nan" for cell in cells], dtype=float)), ""
+            return in_range(np.array([cell or "nan" for cell in cells], dtype=float)), ""
         except ValueError:
             pass
     values = np.full(len(cells), np.nan)
@@ -86,7 +86,7 @@ def parse_numbers(
             )
         (mark,) = chosen
         values[doubtful] = [_readings(cells[row])[0][mark] for row in doubtful]
-    return _finite(values), "".join(units)
+    return in_range(values), "".join(units)
 
 
 def _readings(cell: str) -> tuple[dict[str, float], str]:
@@ -107,6 +107,7 @@ def _readings(cell: str) -> tuple[dict[str, float], str]:
     return values, match["unit"] or ""
 
 
-def _finite(values: Floats) -> Floats:
+def in_range(values: Floats) -> Floats:
+    """The same array, with NaN in place of infinities and of an instrument's mark for out of range."""
     values[~(np.abs(values) < OUT_OF_RANGE)] = math.nan
     return values

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plants.errors import PlantError
-from plants.logs.columns import Column
 from plants.logs.formats import read_table
 from plants.logs.log import DECIMALS, read_whole_log
 from plants.logs.numbers import Floats
@@ -62,8 +61,8 @@ def overview(path: str | os.PathLike[str], **reading: Any) -> Overview:
     return Overview(
         {column.number: column.name for column in whole.table.columns},
         np.concatenate([test.time for test in whole.tests]),
-        _name(whole.clock) if whole.clock else whole.times.source,
-        [Signal(role, _name(each), each.unit, each.values[rows]) for role, each in found.items() if each],
+        whole.clock.title if whole.clock else whole.times.source,
+        [Signal(role, each.title, each.unit, each.values[rows]) for role, each in found.items() if each],
     )
 
 
@@ -75,10 +74,6 @@ def _by_row(path: str | os.PathLike[str], reading: dict[str, Any], problem: Plan
         {column.number: column.name for column in table.columns},
         np.arange(1.0, len(table.lines) + 1),
         "",
-        [Signal("", _name(each), each.unit, each.values) for each in numeric],
+        [Signal("", each.title, each.unit, each.values) for each in numeric],
         problem,
     )
-
-
-def _name(column: Column) -> str:
-    return column.name or column.label

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plants.errors import PlantError, unknown
+from plants.errors import PlantError
 from plants.logs import behaviour, names
 from plants.logs.columns import Column, LogTable
 from plants.logs.dates import DAY, parse_moments
@@ -40,13 +40,6 @@ class Times:
 def time_unit(word: str) -> str | None:
     """The short name of a unit of time, however it is spelt."""
     return next((unit for unit, pattern in _SPELLINGS.items() if re.fullmatch(pattern, word.lower())), None)
-
-
-def check_unit(word: str | None) -> str | None:
-    """The short name of the unit that the user gave."""
-    if word is not None and time_unit(word) is None:
-        raise unknown("time unit", word, SECONDS)
-    return time_unit(word or "")
 
 
 def states_sampling(name: str) -> bool:
@@ -108,7 +101,7 @@ def find_clock(table: LogTable, taken: list[Column]) -> Column | None:
 
 def from_clock(table: LogTable, column: Column, unit: str | None, order: str | None) -> Times:
     """The times in a column."""
-    title = column.name or column.label
+    title = column.title
     if column.kind != "number":
         unit = unit or {"mm:ss": "s", "hh:mm": "min"}.get(column.header_unit.lower())
         return Times(

@@ -4,7 +4,6 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 from itertools import islice
 from typing import Any
@@ -23,7 +22,7 @@ def workbook_rows(data: bytes, name: str, sheet: str | None) -> Iterator[Row]:
     """The rows of the named sheet, or of the only one that holds a table. Formulas give saved values."""
     import openpyxl
 
-    with _as_plant_error(name):
+    try:
         _check_archive(data, name)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -31,12 +30,6 @@ def workbook_rows(data: bytes, name: str, sheet: str | None) -> Iterator[Row]:
             yield from _rows(_choose(book.worksheets, name, sheet), name)
         finally:
             book.close()
-
-
-@contextmanager
-def _as_plant_error(name: str) -> Iterator[None]:
-    try:
-        yield
     except (PlantError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook raises whatever its zip or XML layer does
