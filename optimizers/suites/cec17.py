@@ -96,14 +96,12 @@ def problem(
         offset = np.where(np.arange(dimension) < dimension // 2, *map(float, halves))
         if data is not None:
             offset, rotation = read_placement(data, file, index, dimension, rotated=rotation is not None)
-        width = _HALF_WIDTH[function]
+        name, width = function.__name__, _HALF_WIDTH[function]
         lower, upper = shifted if shifted and suite == "cec17-shifted" else (-width, width)
         if suite == "cec17-scattered":
             offset, function = _scatter(function, width, dimension, rng)
         landscape = Landscape(function, offset, rotation)
-        tasks.append(
-            Task(landscape, np.full(dimension, lower), upper, name=definitions[index - 1][0].__name__)
-        )
+        tasks.append(Task(landscape, np.full(dimension, lower), upper, name=name))
     return tasks[0], tasks[1]
 
 
