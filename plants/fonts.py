@@ -28,7 +28,7 @@ def cover(artist: Any, category: type[Warning] = UserWarning) -> None:
         text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *families])))
         if lacking:
             text.set_text("".join(_BOX if c in lacking else c for c in text.get_text()))
-            _warn_once(category)
+            _warn_once(category)  # type: ignore[arg-type]  # mypy does not see that a class is hashable
 
 
 @cache
