@@ -63,6 +63,10 @@ class Block(Controller):
     wears: ClassVar[bool] = True
     #: The values that it accepts, where those are not any number; gains without a sign are not negative.
     allowed: ClassVar[dict[str, tuple[float, float]]] = {}
+    #: The setting that holds its first output in the plant's units, if it has one.
+    start_setting: ClassVar[str] = ""
+    #: What `unlimited` sets, beside the limits of the output.
+    for_small_signals: ClassVar[Settings] = {}
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -139,7 +143,7 @@ class Block(Controller):
 
     def starting(self, output: Number, measurement: Number) -> Settings:
         """The settings, if it has any, with which it is switched on at this output and this measurement."""
-        return {}
+        return {self.start_setting: output} if self.start_setting else {}
 
     def advised(self, site: Site) -> Settings:
         """Settings that suit the plant better than the defaults: a start at rest, and any against windup."""
@@ -240,6 +244,8 @@ class Block(Controller):
     @property
     def first_output(self) -> Number:
         """The plant's input that the integral stands for when the block is switched on."""
+        if self.start_setting:
+            return getattr(self, self.start_setting)
         return 0.0 if self.top is None else self.full_scale[0]
 
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
@@ -251,6 +257,12 @@ class Block(Controller):
         if state.phase == COLD:
             return self.switched_on(setpoint, measurement)
         return super().start(state, setpoint, measurement)
+
+    def unlimited(self) -> Controller:
+        """With the settings `for_small_signals`."""
+        free = super().unlimited()
+        vars(free).update(self.for_small_signals)
+        return free
 
     # For its user
 

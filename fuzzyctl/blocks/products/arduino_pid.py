@@ -21,6 +21,7 @@ class ArduinoPID(Block):
     target, title = "arduino-pid", "Arduino PID_v1"
     evidence = "was checked against the real code, PID_v1 1.2.1"
     gain_names = ("Kp", "Ki", "Kd")
+    start_setting = "Output"  # from which SetMode(AUTOMATIC) takes the sum
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """`Compute`."""
@@ -36,11 +37,6 @@ class ArduinoPID(Block):
         """With P_ON_M the sum is the whole output."""
         return u if self.POn == "P_ON_M" else super().balance(error, measurement, u)
 
-    @property
-    def first_output(self) -> Number:
-        """`SetMode(AUTOMATIC)` takes it from `Output`."""
-        return self.Output
-
     @classmethod
     def sample_time(cls, wanted: float) -> float:
         """`SetSampleTime` takes whole milliseconds."""
@@ -50,10 +46,6 @@ class ArduinoPID(Block):
     def variants(cls, derivative: bool) -> list[Settings]:
         """Proportional on the error or on the measurement."""
         return [{"POn": "P_ON_E"}, {"POn": "P_ON_M"}]
-
-    def starting(self, output: Number, measurement: Number) -> Settings:
-        """The sum starts from `Output`."""
-        return {"Output": output}
 
     def settings(self) -> Settings:
         """With the arguments of the constructor and the two `Set` calls."""

@@ -25,6 +25,7 @@ class CodesysPID(Block):
     )
     gain_names = ("KP", "TN", "TV")
     by_times = signed = True
+    start_setting = "Y_OFFSET"  # it stands in for a first integral
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """The standard form."""
@@ -36,18 +37,9 @@ class CodesysPID(Block):
         kept = np.where(self.excess(raw) == 0, integral, state.integral)
         return self.giving(setpoint, measurement, raw, kept)
 
-    @property
-    def first_output(self) -> Number:
-        """`Y_OFFSET`."""
-        return self.Y_OFFSET
-
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
         """The offset counts in full, even beyond a limit."""
         return super().switched_on(setpoint, measurement)._replace(integral=self.Y_OFFSET)
-
-    def starting(self, output: Number, measurement: Number) -> Settings:
-        """The offset stands in for a first integral."""
-        return {"Y_OFFSET": output}
 
     def settings(self) -> Settings:
         """With the limits and the cycle."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from fuzzyctl.blocks.base import Block, Settings, whole_milliseconds, written
 from fuzzyctl.blocks.site import Site
-from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
 
@@ -38,6 +37,7 @@ class EspHomePID(Block):
     gain_names = ("kp", "ki", "kd")
     top = 1.0
     allowed: ClassVar = {"derivative_averaging_samples": (1, 100), "output_averaging_samples": (1, 100)}
+    for_small_signals: ClassVar = {"min_integral": -math.inf, "max_integral": math.inf}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """`PIDController::update`. The first call measures no time, so it adds nothing to the integral."""
@@ -72,12 +72,6 @@ class EspHomePID(Block):
 
     def _value(self, u: float) -> float:
         return self.direction * self.share(u) + 0.0
-
-    def unlimited(self) -> Controller:
-        """The integral has no limits either."""
-        free = super().unlimited()
-        vars(free).update(min_integral=-math.inf, max_integral=math.inf)
-        return free
 
     @property
     def first_output(self) -> Number:

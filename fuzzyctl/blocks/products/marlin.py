@@ -8,7 +8,6 @@ import numpy as np
 
 from fuzzyctl.blocks.base import Block, Settings, written
 from fuzzyctl.blocks.site import Site
-from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
 
@@ -43,6 +42,8 @@ class MarlinPID(Block):
     top = 255.0
     wears = False
     allowed: ClassVar = {"PID_K1": (0, 0.999999), "PID_FUNCTIONAL_RANGE": (1e-6, math.inf)}
+    # Small signals stay within the functional range.
+    for_small_signals: ClassVar = {"PID_FUNCTIONAL_RANGE": math.inf}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """`PID_t::get_pid_output`."""
@@ -69,12 +70,6 @@ class MarlinPID(Block):
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
         """The heater has been off since the board booted."""
         return super().switched_on(setpoint, measurement).remember(noted=0.0 if self.kicks else measurement)
-
-    def unlimited(self) -> Controller:
-        """Small signals stay within the functional range."""
-        free = super().unlimited()
-        vars(free).update(PID_FUNCTIONAL_RANGE=math.inf)
-        return free
 
     @classmethod
     def sample_time(cls, wanted: float) -> float:

@@ -33,6 +33,7 @@ class RockwellPIDE(Block):
     gain_names = ("PGain", "IGain", "DGain")
     time_unit = "min"
     top = 100.0
+    start_setting = "CVInitValue"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -56,11 +57,6 @@ class RockwellPIDE(Block):
             output = clip(raw, state.output - self.max_step, state.output + self.max_step)
         output = clip(output, *self.limits)
         return self.giving(setpoint, measurement, output, integral + (output - raw))
-
-    @property
-    def first_output(self) -> Number:
-        """`CVInitValue`."""
-        return self.CVInitValue
 
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
         """It starts in Manual, and goes to Auto with no bump: only the integral answers the first error."""
@@ -87,10 +83,6 @@ class RockwellPIDE(Block):
         """Each term on the error or on the measurement."""
         choices = [(False, True), (True, True), *([(False, False)] if derivative else [])]
         return [{"PVEProportional": p, "PVEDerivative": d} for p, d in choices]
-
-    def starting(self, output: Number, measurement: Number) -> Settings:
-        """CV starts from `CVInitValue`."""
-        return {"CVInitValue": output}
 
     def settings(self) -> Settings:
         """With the form, the scale and the limits of CV, and the period in seconds."""

@@ -1,10 +1,9 @@
 """The Python package simple-pid."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from fuzzyctl.blocks.base import Block, Settings
-from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
 
@@ -27,6 +26,9 @@ class SimplePID(Block):
     evidence = "was checked against the real code, simple-pid 2.0.1"
     gain_names = ("Kp", "Ki", "Kd")
     signed = True
+    start_setting = "starting_output"
+    # The feedback is the same on the error as on the measurement, and needs no origin.
+    for_small_signals: ClassVar = {"proportional_on_measurement": False}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """`PID.__call__`."""
@@ -48,25 +50,10 @@ class SimplePID(Block):
         """Proportional action on the measurement starts at zero."""
         return u if self.proportional_on_measurement else super().balance(error, measurement, u)
 
-    def unlimited(self) -> Controller:
-        """The feedback is the same on the error as on the measurement, and needs no origin."""
-        free = super().unlimited()
-        vars(free).update(proportional_on_measurement=False)
-        return free
-
-    @property
-    def first_output(self) -> Number:
-        """`starting_output`."""
-        return self.starting_output
-
     @classmethod
     def variants(cls, derivative: bool) -> list[Settings]:
         """Never proportional on the measurement: the clamped integral cannot offset that after a big move."""
         return [{"differential_on_measurement": each} for each in (True, False)] if derivative else [{}]
-
-    def starting(self, output: Number, measurement: Number) -> Settings:
-        """The integral starts from `starting_output`."""
-        return {"starting_output": output}
 
     def settings(self) -> Settings:
         """The gains, and those other arguments of the constructor whose defaults will not do."""

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from fuzzyctl.blocks.base import Block, Settings, written
 from fuzzyctl.blocks.site import Site
-from fuzzyctl.laws.base import Controller
 from fuzzyctl.laws.state import State
 from plants.compiler import Number, clip, named
 
@@ -23,6 +23,7 @@ class WpilibPID(Block):
     target, title = "wpilib", "WPILib PIDController"
     evidence = "was checked against the real code, WPILib 2026.2"
     gain_names = ("Kp", "Ki", "Kd")
+    for_small_signals: ClassVar = {"minimumIntegral": -math.inf, "maximumIntegral": math.inf}
 
     def law(self, state: State, setpoint: Number, measurement: Number) -> State:
         """`calculate(measurement, setpoint)`."""
@@ -33,12 +34,6 @@ class WpilibPID(Block):
         bounds = (low, high) if self.direction > 0 else (-high, -low)
         integral = named("I", clip(state.integral + self.increment(ki, error), *bounds))
         return self.giving(setpoint, measurement, kp * error + integral + kd * rate, integral)
-
-    def unlimited(self) -> Controller:
-        """The integral has no limits either."""
-        free = super().unlimited()
-        vars(free).update(minimumIntegral=-math.inf, maximumIntegral=math.inf)
-        return free
 
     def switched_on(self, setpoint: Number, measurement: Number) -> State:
         """The error before the first sample counts as zero, so the derivative kicks."""
