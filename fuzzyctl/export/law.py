@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.listing import Listing, Results
@@ -24,21 +24,15 @@ def system_of(controller: Controller, what: str) -> FuzzySystem:
     )
 
 
-class RulesAndLaw(NamedTuple):
-    """What a file of rules is written from: a named system, and the lines and constants of its law."""
-
-    system: FuzzySystem
-    law: list[str]
-    constants: dict[str, float]
-
-
-def rules_and_law(source: Controller | FuzzySystem, what: str) -> RulesAndLaw:
-    """Those of a controller. A system on its own has no law."""
+def rules_and_law(
+    source: Controller | FuzzySystem, what: str
+) -> tuple[FuzzySystem, list[str], dict[str, float]]:
+    """The system with a name, and the lines and constants of its law. A system on its own has no law."""
     if isinstance(source, FuzzySystem):
-        return RulesAndLaw(source, [f"Warning: {one_line(gap, 1000)}" for gap in gaps(source)], {})
+        return source, [f"Warning: {one_line(gap, 1000)}" for gap in gaps(source)], {}
     system = system_of(source, what)
     named = replace(system, name=system.name or source.name or source.structure)
-    return RulesAndLaw(named, statement(source), Listing(_unguarded(source)).constants)
+    return named, statement(source), Listing(_unguarded(source)).constants
 
 
 def _previous(name: str, assigned: Sequence[str]) -> str:

@@ -21,29 +21,25 @@ _FCL_CELLS = 100  # what fuzzylite takes, since FCL does not say
 
 def export_fll(source: Controller | FuzzySystem, out: Path) -> Export:
     """The rules as a file, which also states in comments the law that goes round them."""
-    rules = law.rules_and_law(source, "an FLL file")
-    system, text = rules.system, format_fll(rules.system)
-    result = _described(rules, text, "The file holds rules(...), and limits its inputs itself.")
-    notes = (*result.notes, *_sampling(system, system.points))
-    return replace(result, files={out: "".join(f"# {note}\n" for note in notes) + text}, notes=notes)
+    system, statement, constants = law.rules_and_law(source, "an FLL file")
+    text = format_fll(system)
+    error, share = file_error(system, text)
+    notes = ["The file holds rules(...), and limits its inputs itself.", *statement]
+    notes += [_accuracy(system, error, share), *_in_fuzzylite(system), *_sampling(system, system.points)]
+    comments = "".join(f"# {note}\n" for note in notes)
+    return Export({out: comments + text}, tuple(notes), constants, error, share)
 
 
 def export_fcl(source: Controller | FuzzySystem, out: Path) -> Export:
     """The same for FCL. The comment comes last, since fuzzylite reads no standard comment before the end."""
-    rules = law.rules_and_law(source, "an FCL file")
-    system, text = rules.system, format_fcl(rules.system)
-    opening = "The file holds rules(...), whose inputs are to be limited to their ranges."
-    result = _described(rules, text, opening)
-    notes = (*result.notes, *_sampling(system, _FCL_CELLS), *_beyond_the_standard(system))
-    comment = re.sub(r"(?<=[(/])(?=\*)|(?<=\*)(?=[)/])", " ", "\n".join(notes))
-    return replace(result, files={out: f"{text}\n(*\n{comment}\n*)\n"}, notes=notes)
-
-
-def _described(rules: law.RulesAndLaw, text: str, opening: str) -> Export:
-    system, statement, constants = rules
+    system, statement, constants = law.rules_and_law(source, "an FCL file")
+    text = format_fcl(system)
     error, share = file_error(system, text)
-    notes = (opening, *statement, _accuracy(system, error, share), *_in_fuzzylite(system))
-    return Export({}, notes, constants, error, share)
+    notes = ["The file holds rules(...), whose inputs are to be limited to their ranges.", *statement]
+    notes += [_accuracy(system, error, share), *_in_fuzzylite(system), *_sampling(system, _FCL_CELLS)]
+    notes += _beyond_the_standard(system)
+    comment = re.sub(r"(?<=[(/])(?=\*)|(?<=\*)(?=[)/])", " ", "\n".join(notes))
+    return Export({out: f"{text}\n(*\n{comment}\n*)\n"}, tuple(notes), constants, error, share)
 
 
 def _accuracy(system: FuzzySystem, error: float, share: float) -> str:
