@@ -78,6 +78,11 @@ class Diagram(Scheme):
     def _ordered(self) -> dict[str, Any]:
         return wiring.in_order(self.parts, self.wires)
 
+    @cached_property
+    def _schemes(self) -> dict[str, Scheme]:
+        """The parts that are controllers or diagrams, in their order."""
+        return {name: part for name, part in self._ordered.items() if isinstance(part, Scheme)}
+
     # What it declares
 
     @cached_property
@@ -105,14 +110,13 @@ class Diagram(Scheme):
     @cached_property
     def controllers(self) -> Mapping[str, Controller]:
         """The controllers inside it, at any depth, by prefixes such as "inner."."""
-        schemes = {name: part for name, part in self._ordered.items() if isinstance(part, Scheme)}
-        return {f"{n}.{prefix}": each for n in schemes for prefix, each in schemes[n].controllers.items()}
+        schemes = self._schemes.items()
+        return {f"{n}.{prefix}": each for n, part in schemes for prefix, each in part.controllers.items()}
 
     def driver(self, actuator: str) -> str | None:
         """The prefix of the controller whose output this is; None if another part comes after it."""
         name, _, output = self.wires[actuator].partition(".")
-        part = self._ordered.get(name)
-        inner = part.driver(output) if isinstance(part, Scheme) else None
+        inner = self._schemes[name].driver(output) if name in self._schemes else None
         return None if inner is None else f"{name}.{inner}"
 
     @property
@@ -133,7 +137,7 @@ class Diagram(Scheme):
     @property
     def has_integrator(self) -> bool:
         """Whether the controllers that get its setpoints, and not another's output, remove offsets."""
-        schemes = {name: part for name, part in self._ordered.items() if isinstance(part, Scheme)}
+        schemes = self._schemes
         led = {
             n for n in schemes for s in schemes[n].setpoints if self._source(n, s).split(".")[0] in schemes
         }
@@ -153,9 +157,8 @@ class Diagram(Scheme):
     @property
     def traits(self) -> Traits:
         """Without rules it ranks above every single law that has none, and its size counts its parts."""
-        return (
-            Traits.of_rules(self.systems.values()) if self.systems else Traits(Rank.DIAGRAM, len(self.parts))
-        )
+        systems = self.systems.values()
+        return Traits.of_rules(systems) if systems else Traits(Rank.DIAGRAM, len(self.parts))
 
     # One sample, and the ways to start
 
@@ -169,9 +172,8 @@ class Diagram(Scheme):
             new |= _prefixed(name, own)
         for name, part in self._ordered.items():
             if wiring.late_inputs(part):
-                new[f"{name}.integral"] = part.tracked(
-                    _inside(name, new), values[self._source(name, "applied")]
-                )
+                applied = values[self._source(name, "applied")]
+                new[f"{name}.integral"] = part.tracked(_inside(name, new), applied)
         outputs = self._driven(values)
         return outputs, new | outputs
 
@@ -194,8 +196,8 @@ class Diagram(Scheme):
     def held(self, state: Values) -> Values:
         """The state after a sample that failed."""
         new = dict(state)
-        for name, part in self._ordered.items():
-            new |= _prefixed(name, part.held(_inside(name, state))) if isinstance(part, Scheme) else {}
+        for name, part in self._schemes.items():
+            new |= _prefixed(name, part.held(_inside(name, state)))
         for name in self.outputs:
             if (prefix := self.driver(name)) and new[f"{prefix}output"] is not state[f"{prefix}output"]:
                 new[name] = new[f"{prefix}output"]
@@ -204,12 +206,9 @@ class Diagram(Scheme):
     def can_start(self, signals: Values) -> Number:
         """1 unless a guard rejects one of these inputs."""
         verdict: Number = 1.0
-        for name, part in self._ordered.items():
-            if isinstance(part, Scheme):
-                sources = {each: self._source(name, each) for each in part.inputs}
-                verdict *= part.can_start(
-                    {n: signals[each] for n, each in sources.items() if each in signals}
-                )
+        for name, part in self._schemes.items():
+            sources = {each: self._source(name, each) for each in part.inputs}
+            verdict *= part.can_start({n: signals[each] for n, each in sources.items() if each in signals})
         return verdict
 
     def unlimited(self) -> "Diagram":
@@ -241,7 +240,7 @@ class Diagram(Scheme):
 
     def _settled(self, signals: Values) -> dict[str, Number]:
         """Every signal at rest. No controller has an error, and the outputs are as given, if they are."""
-        schemes = {name: part for name, part in self._ordered.items() if isinstance(part, Scheme)}
+        schemes = self._schemes
         equal = [
             (self._source(n, s), self._source(n, m)) for n in schemes for s, m in schemes[n].setpoints.items()
         ]
@@ -288,12 +287,10 @@ class Diagram(Scheme):
             signals = {name: old[name] for name in self.outputs}
             signals |= zip(self.inputs, np.array(given), strict=True)
             with np.errstate(all="ignore"):
-                cold = state.phase == COLD
-                old = (
-                    self.switch_on({**signals, **self.cold_outputs(signals)})
-                    if cold
-                    else self.take_over(signals)
-                )
+                if state.phase == COLD:
+                    old = self.switch_on({**signals, **self.cold_outputs(signals)})
+                else:
+                    old = self.take_over(signals)
         numbers = self._on_floats(*given, *(float(old[name]) for name in self.states))
         ready = state.phase == RUNNING or self.can_start(dict(zip(self.inputs, given, strict=True)))
         if ready and math.isfinite(sum(numbers) + sum(given)):

@@ -25,6 +25,7 @@ class Feedback(Scheme):
     wired: tuple[str, ...] = ()
 
     outputs = ("output", "followed")
+    actuators = ("output",)
 
     @property
     def setpoints(self) -> Mapping[str, str]:
@@ -33,10 +34,6 @@ class Feedback(Scheme):
     @property
     def inputs(self) -> tuple[str, ...]:
         return ("setpoint", "measurement", *self.wired)
-
-    @property
-    def actuators(self) -> tuple[str, ...]:
-        return ("output",)
 
     @property
     def controllers(self) -> Mapping[str, Controller]:
@@ -70,9 +67,8 @@ class Feedback(Scheme):
         if "feedforward" in self.wired:
             old["integral"] = old["integral"] + (signals["feedforward"] - state["feedforward.last"])
         setpoint, measurement = signals["setpoint"], signals["measurement"]
-        new = self._numbers(
-            self._form.holding(controller.advance(setpoint, measurement, *old.values())), signals
-        )
+        advanced = self._form.holding(controller.advance(setpoint, measurement, *old.values()))
+        new = self._numbers(advanced, signals)
         low, high = controller.limits
         stuck = (new[demand] <= low) | (new[demand] >= high)
         if controller.guard:  # a bad reading must not reach the controller that gives the setpoint
@@ -103,9 +99,8 @@ class Feedback(Scheme):
 
     def _started(self, signals: Values, phase: int) -> Values:
         before = self.controller.at_rest(0.0, signals["output"])._replace(phase=phase)
-        return self._numbers(
-            self.controller.start(before, signals["setpoint"], signals["measurement"]), signals
-        )
+        started = self.controller.start(before, signals["setpoint"], signals["measurement"])
+        return self._numbers(started, signals)
 
     def _numbers(self, state: State, signals: Values) -> Values:
         last = {"feedforward.last": signals["feedforward"]} if "feedforward" in self.wired else {}
