@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,14 +22,6 @@ _SHAPE = ("filter_time", "setpoint_weight", "rate_weight", "tracking_time", "dea
 _ALIASES = {"kc": "kp", "gain": "kp", "tn": "ti", "tv": "td"}
 _SHAPE_ALIASES = {"tf": "filter_time", "b": "setpoint_weight", "c": "rate_weight", "tt": "tracking_time"}
 _TIMES = ("ti", "td", "filter_time", "tracking_time")
-
-
-class _Gains(NamedTuple):
-    """Parallel gains, without a sign."""
-
-    kp: float
-    ki: float
-    kd: float
 
 
 def from_numbers(site: Site, given: Mapping[str, Any], target: Target | None = None) -> Controller:
@@ -118,8 +110,8 @@ def _numbers(found: Mapping[str, Any], time_unit: str) -> dict[str, float]:
     }
 
 
-def _gains(site: Site, numbers: Mapping[str, float], unit: float) -> _Gains:
-    """From whichever form was given. A gain of 1 moves the plant's input by `unit`."""
+def _gains(site: Site, numbers: Mapping[str, float], unit: float) -> tuple[float, float, float]:
+    """Parallel kp, ki and kd without a sign, from any form. A gain of 1 moves the plant's input by `unit`."""
     for same in (("kp", "pb", "band"), ("ti", "ki"), ("td", "kd")):
         if len(both := [name for name in same if name in numbers]) > 1:
             raise InputError(f"{' and '.join(both)} set the same thing. Give one of them.")
@@ -144,7 +136,7 @@ def _gains(site: Site, numbers: Mapping[str, float], unit: float) -> _Gains:
     kd = kp * numbers["td"] if "td" in numbers else abs(numbers.get("kd", 0.0))
     if not kp and not ki:
         raise InputError("with kp at 0 the PID does nothing. Give its gain, or ki for integral action alone.")
-    return _Gains(kp, ki, kd)
+    return kp, ki, kd
 
 
 def _setpoint_span(site: Site) -> float:
