@@ -82,9 +82,7 @@ def linearise(
             # it lets the stability of all the others be seen.
             responses *= 1 + 0.1 * slow / (z - 1)
         sources, outputs = plant.model.further_at_rest(level, parameters_of(plant, scenario))
-        u, others = (
-            plant.steady_input(level, scenario),
-            ([*outputs, *sources[inputs - 1 :]], sources[: inputs - 1]),
-        )
+        u = plant.steady_input(level, scenario)
+        others = [*outputs, *sources[inputs - 1 :]], sources[: inputs - 1]
         cases.append(Case(level, u, scenario, frequencies, z, responses, turned, others))
     return cases

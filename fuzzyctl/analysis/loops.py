@@ -98,9 +98,8 @@ def idle_integrators(scheme: Scheme, jacobians: np.ndarray) -> np.ndarray:
     `jacobians` is [..., state, argument].
     """
     states, arguments = jacobians.shape[-2:]
-    pencil = np.nan_to_num(jacobians - np.eye(states, arguments, k=arguments - states))[
-        ..., len(scheme.setpoints) :
-    ]
+    changes = np.nan_to_num(jacobians - np.eye(states, arguments, k=arguments - states))
+    pencil = changes[..., len(scheme.setpoints) :]
     for axis in (-1, -2, -1):  # so that the units do not matter
         pencil = pencil / np.maximum(abs(pencil).max(axis=axis, keepdims=True), 1e-300)
     return states - np.linalg.matrix_rank(pencil, tol=1e-13)

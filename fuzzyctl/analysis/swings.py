@@ -182,11 +182,8 @@ class _Sampler:
 
     def __call__(self, controller: AnyController, point: Sequence[Number]) -> list[Number]:
         """The real and imaginary parts of the gains, for each swinging sensor, and of any harmonics."""
-        scheme, sensed, (real, imag, cosine, sine, *rest) = (
-            controller.scheme.unlimited(),
-            self.connection.sensed,
-            point,
-        )
+        scheme, sensed = controller.scheme.unlimited(), self.connection.sensed
+        real, imag, cosine, sine, *rest = point
         parts = rest[len(rest) - self.extra :]
         given = [Complex(*parts[n : n + 2]) for n in range(0, self.extra, 2)]
         harmonics = Harmonics(scheme, self.curved, self.connection.at_rest(rest), Complex(cosine, sine))

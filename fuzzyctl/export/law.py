@@ -74,17 +74,11 @@ def statement(controller: AnyController, lookup: str | None = None, has_guards: 
         head = f"Setpoints r and measurements y: {given}. Outputs: {', '.join(controller.outputs)}."
         start = ["At the start, each integral takes the value at which its controller rests."]
     else:
-        measured, driven = (
-            one_line(f"{name} [{unit}]" if unit else name)
-            for name, unit in (
-                (signals.output_name, signals.output_unit),
-                (signals.input_name, signals.input_unit),
-            )
-        )
-        head, start = (
-            f"Setpoint r and measurement y: {measured}. Output u: {driven}.",
-            _start(controller, listing),
-        )
+        measured = _labelled(signals.output_name, signals.output_unit)
+        driven = _labelled(signals.input_name, signals.input_unit)
+        head = f"Setpoint r and measurement y: {measured}. Output u: {driven}."
+        start = _start(controller, listing)
+    constants = used(listing.constants, " ".join(law + start[1:]))
     return [
         head,
         f"Every {controller.dt:.12g} {one_line(signals.time_unit)} (the gains hold at this period only):",
@@ -92,13 +86,14 @@ def statement(controller: AnyController, lookup: str | None = None, has_guards: 
         *start,
         *(line for each in controller.scheme.controllers.values() for line in _switching(each)),
         "The constants:",
-        *(
-            f"    {name} = {value!r}"
-            for name, value in used(listing.constants, " ".join(law + start[1:])).items()
-        ),
+        *(f"    {name} = {value!r}" for name, value in constants.items()),
         *_guards(controller, has_guards),
         *cautions(controller),
     ]
+
+
+def _labelled(name: str, unit: str) -> str:
+    return one_line(f"{name} [{unit}]" if unit else name)
 
 
 def _unguarded(part: Any) -> Any:

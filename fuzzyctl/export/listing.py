@@ -79,11 +79,8 @@ class Listing:
         kept = scheme.actuators if self.is_diagram else ("setpoint", "measurement", "output", "integral")
         self.memory = [*(self.fields[name] for name in kept), *self.faults]
         for name in self.memory:  # the list grows while it is walked
-            read = [
-                self.old[node]
-                for node in steps([law[name], self.held.get(name, law[name])])
-                if node in self.old
-            ]
+            nodes = steps([law[name], self.held.get(name, law[name])])
+            read = [self.old[node] for node in nodes if node in self.old]
             self.memory += [other for other in read if other not in self.memory]
         self.held = {name: value for name, value in self.held.items() if name in self.memory}
         cold = results(scheme.switch_on({**signals, **scheme.cold_outputs(signals)}))
@@ -143,11 +140,8 @@ class Listing:
 
         kinds = {each.name: str(each.type) for each in fields(part)} if is_dataclass(part) else {}
         declared = [name for name, kind in kinds.items() if "float" in kind or "Guard" in kind]
-        return (
-            replace(part, **{name: symbols(name, getattr(part, name)) for name in declared})
-            if declared
-            else part
-        )
+        changes = {name: symbols(name, getattr(part, name)) for name in declared}
+        return replace(part, **changes) if changes else part
 
     def _limits(self, scheme: Scheme, actuator: str) -> list[str]:
         if (prefix := scheme.driver(actuator)) is None:

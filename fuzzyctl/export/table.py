@@ -86,9 +86,8 @@ def _layout(controller: Controller) -> tuple[list[_Axis], tuple[str, ...]]:
             f"abs_{x}" if unsigned else x for x, unsigned in zip("ed", controller.unsigned, strict=True)
         ]
         gains = controller.error_gain, controller.rate_gain
-        return list(map(_Axis, signals, controller.origin, gains)), tuple(
-            map(fuzzy_pid.symbol, controller.gain_names)
-        )
+        axes = list(map(_Axis, signals, controller.origin, gains))
+        return axes, tuple(map(fuzzy_pid.symbol, controller.gain_names))
     if not isinstance(controller, FuzzyController):
         raise InputError(
             f"the rules of a {type(controller).__name__} cannot be laid out as a table. Use `to='c'`."

@@ -33,10 +33,8 @@ def solve_rest(
     values = signals({})
     pairs = [(signal, other) for signal, other in pairs if values[signal] is not values[other]]
     for _ in range(_NEWTON_STEPS if pairs and unknown else 0):
-        chosen, gaps = (
-            {signal: values[signal] for signal in unknown},
-            [values[b] - values[a] for a, b in pairs],
-        )
+        chosen = {signal: values[signal] for signal in unknown}
+        gaps = [values[b] - values[a] for a, b in pairs]
         slopes = []
         for signal, value in chosen.items():
             step = _STEP * (1 + abs(value))

@@ -217,10 +217,8 @@ class _Reader:
         elif key == "LOCK":
             if not flags or not set(flags) <= {"PREVIOUS", "RANGE"}:
                 raise InputError("LOCK takes PREVIOUS, RANGE or both.")
-            variable.holds_last, variable.locked = (
-                variable.holds_last or "PREVIOUS" in flags,
-                "RANGE" in flags,
-            )
+            variable.holds_last |= "PREVIOUS" in flags
+            variable.locked = "RANGE" in flags
         elif not _boolean(words):
             raise InputError("a variable cannot be disabled here. Enable it, or remove it and its rules.")
 

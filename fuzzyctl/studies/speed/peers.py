@@ -183,9 +183,7 @@ def pymoo_search(tasks: Sequence[Task], evaluations: int, seed: int) -> None:
             out["F"] = self.objective(x)
 
     for task in tasks:
-        crossover, mutation = (
-            SBX(prob=1.0, prob_var=1.0, eta=CROSSOVER_INDEX),
-            PM(prob=1.0, eta=MUTATION_INDEX),
-        )
+        crossover = SBX(prob=1.0, prob_var=1.0, eta=CROSSOVER_INDEX)
+        mutation = PM(prob=1.0, eta=MUTATION_INDEX)
         algorithm = GA(100, crossover=crossover, mutation=mutation, eliminate_duplicates=False)
         solve(Batch(task), algorithm, ("n_eval", evaluations), seed=seed)

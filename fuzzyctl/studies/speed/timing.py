@@ -111,10 +111,8 @@ class Bench:
         columns = dict(zip(peer.input_names(), points, strict=True))
         _checked(peer.evaluate, (point,), system(*point), 1e-9)
         _checked(lambda: peer.compute_batch(columns)["out"], (), system(*points), 1e-9)
-        ours, theirs = (
-            self.best(partial(system, *point), 2000),
-            self.best(partial(peer.evaluate, point), 2000),
-        )
+        ours = self.best(partial(system, *point), 2000)
+        theirs = self.best(partial(peer.evaluate, point), 2000)
         yield Timing(f"one {kind} inference", ours, "ferrifuzz", theirs)
         ours, theirs = self.best(partial(system, *points)), self.best(partial(peer.compute_batch, columns))
         count = points.shape[1]
