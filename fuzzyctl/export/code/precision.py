@@ -35,10 +35,11 @@ def _rounding(controller: Controller) -> tuple[float, float]:
     free, u = controller.unlimited(), float(controller.cold_output(level))
     with np.errstate(all="ignore"):
         rest = free.at_rest(level, u).numbers()
-        outputs = [
-            dict(zip(rest, free.advance(level, y, *rest.values()), strict=True))["output"]
-            for y in np.array([level, level + _step(level)])
-        ]
+        outputs = []
+        for y in (level, level + _step(level)):
+            # NumPy's floats, since a law may divide by zero in a value that it does not choose.
+            new = free.advance(*np.array([level, y, *rest.values()]))
+            outputs.append(new[list(rest).index("output")])
     return level, float(abs(outputs[1] - outputs[0]) + _step(u)) / (high - low)
 
 
