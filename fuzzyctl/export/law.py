@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from fuzzyctl.errors import InputError
 from fuzzyctl.export.listing import Listing, Results
@@ -24,21 +24,15 @@ def system_of(controller: Controller, what: str) -> FuzzySystem:
     )
 
 
-class RulesAndLaw(NamedTuple):
-    """What a file of rules is written from: a named system, and the lines and constants of its law."""
-
-    system: FuzzySystem
-    law: list[str]
-    constants: dict[str, float]
-
-
-def rules_and_law(source: Controller | FuzzySystem, what: str) -> RulesAndLaw:
-    """Those of a controller. A system on its own has no law."""
+def rules_and_law(
+    source: Controller | FuzzySystem, what: str
+) -> tuple[FuzzySystem, list[str], dict[str, float]]:
+    """The system with a name, and the lines and constants of its law. A system on its own has no law."""
     if isinstance(source, FuzzySystem):
-        return RulesAndLaw(source, [f"Warning: {one_line(gap, 1000)}" for gap in gaps(source)], {})
+        return source, [f"Warning: {one_line(gap, 1000)}" for gap in gaps(source)], {}
     system = system_of(source, what)
     named = replace(system, name=system.name or source.name or source.structure)
-    return RulesAndLaw(named, statement(source), Listing(_unguarded(source)).constants)
+    return named, statement(source), Listing(_unguarded(source)).constants
 
 
 def _previous(name: str, assigned: Sequence[str]) -> str:
@@ -80,17 +74,11 @@ def statement(controller: AnyController, lookup: str | None = None, has_guards: 
         head = f"Setpoints r and measurements y: {given}. Outputs: {', '.join(controller.outputs)}."
         start = ["At the start, each integral takes the value at which its controller rests."]
     else:
-        measured, driven = (
-            one_line(f"{name} [{unit}]" if unit else name)
-            for name, unit in (
-                (signals.output_name, signals.output_unit),
-                (signals.input_name, signals.input_unit),
-            )
-        )
-        head, start = (
-            f"Setpoint r and measurement y: {measured}. Output u: {driven}.",
-            _start(controller, listing),
-        )
+        measured = _labelled(signals.output_name, signals.output_unit)
+        driven = _labelled(signals.input_name, signals.input_unit)
+        head = f"Setpoint r and measurement y: {measured}. Output u: {driven}."
+        start = _start(controller, listing)
+    constants = used(listing.constants, " ".join(law + start[1:]))
     return [
         head,
         f"Every {controller.dt:.12g} {one_line(signals.time_unit)} (the gains hold at this period only):",
@@ -98,13 +86,14 @@ def statement(controller: AnyController, lookup: str | None = None, has_guards: 
         *start,
         *(line for each in controller.scheme.controllers.values() for line in _switching(each)),
         "The constants:",
-        *(
-            f"    {name} = {value!r}"
-            for name, value in used(listing.constants, " ".join(law + start[1:])).items()
-        ),
+        *(f"    {name} = {value!r}" for name, value in constants.items()),
         *_guards(controller, has_guards),
         *cautions(controller),
     ]
+
+
+def _labelled(name: str, unit: str) -> str:
+    return one_line(f"{name} [{unit}]" if unit else name)
 
 
 def _unguarded(part: Any) -> Any:
