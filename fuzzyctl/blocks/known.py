@@ -186,7 +186,7 @@ def settings_of(controller: AnyController) -> dict[str, Any] | None:
             "ramp_share": pid.ramp_share,
             "fastest_ramp": pid.fastest_ramp / dt,
         }
-    added = {"ramp_onset": pid.ramp_onset, "setpoint_rate": pid.setpoint_rate}
+    added = {"ramp_onset": pid.ramp_onset, "ramp_lead": pid.ramp_lead, "setpoint_rate": pid.setpoint_rate}
     settings |= {name: value for name, value in added.items() if value is not None}
     return settings | pid.aids.settings(dt)
 

@@ -49,11 +49,14 @@ class Ramp:
     A loop that keeps up with a ramp overshoots when that stops, by much if the ramp was short. So with an
     `onset`, the share of the ramp that counts grows by that much in each sample of movement. It falls to
     nothing when the setpoint stands still, or keeps turning back as a noisy one does.
+
+    With a `lead`, the `speed` also gets that many times what the filter holds back: at 1 it is unfiltered.
     """
 
     fastest: float
     pole: float
     onset: float | None = None
+    lead: float | None = None
 
     inputs, outputs = ("change",), ("ramp", "speed")
 
@@ -72,7 +75,9 @@ class Ramp:
             new["trust"] = named("trust", np.minimum(state["trust"] + self.onset, most))
             ramp = ramp * new["trust"]
         new["speed"] = named("v", state["speed"] + (1 - self.pole) * (named("ramp", ramp) - state["speed"]))
-        return {"ramp": ramp, "speed": new["speed"]}, new
+        if self.lead is None:
+            return {"ramp": ramp, "speed": new["speed"]}, new
+        return {"ramp": ramp, "speed": named("led", new["speed"] + self.lead * (ramp - new["speed"]))}, new
 
 
 @dataclass(frozen=True)

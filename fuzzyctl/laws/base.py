@@ -70,6 +70,9 @@ class Controller(ABC):
     ramp_onset
         The time over which that feedforward fades in once the setpoint moves; what it leaves is treated as
         small jumps. Unless this is None, a noisy setpoint gets no feedforward.
+    ramp_lead
+        The move that `ramp_gain` multiplies is filtered like the error's rate. This many times what the
+        filter holds back is added to it, so 1 undoes the filter and more gives a lead; None for none.
     setpoint_rate
         The fastest that the setpoint which the law sees may move, per time unit; None for no limit.
     dead_band
@@ -111,6 +114,7 @@ class Controller(ABC):
     switching_samples: int = added(0)
     pulse_samples: int = added(1)
     ramp_onset: float | None = added(None, 3)
+    ramp_lead: float | None = added(None, 3)
     setpoint_rate: float | None = added(None, 3)
     guard: Guard | None = added(None, 3)
 
@@ -135,7 +139,7 @@ class Controller(ABC):
                 check_positive(name, getattr(self, name))
         check_number("ramp_gain", self.ramp_gain)
         check_number("ramp_share", self.ramp_share)
-        for name in ("dead_band", "dead_zone"):
+        for name in ("ramp_lead", "dead_band", "dead_zone"):
             if getattr(self, name) is not None:
                 check_number(name, getattr(self, name), low=0)
         check_count("switching_samples", self.switching_samples, 0, 1_000_000)
@@ -159,7 +163,9 @@ class Controller(ABC):
         elif self.switching_samples:
             drive = Switch(self.limits, self.switching_samples, self.pulse_samples)
         onset = None if self.ramp_onset is None else self.dt / self.ramp_onset
-        ramp = None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, onset)
+        ramp = (
+            None if self.fastest_ramp is None else Ramp(self.fastest_ramp, self.pole, onset, self.ramp_lead)
+        )
         limit = None if self.setpoint_rate is None else RateLimit(self.setpoint_rate * self.dt)
         band = None if self.dead_band is None else DeadBand(self.dead_band)
         return Aids(limit, ramp, band, drive, Watch(self.guard, self.dt) if self.guard else None)

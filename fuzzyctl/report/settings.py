@@ -111,6 +111,7 @@ def _labels(plant: Plant | Signals) -> dict[str, str]:
         "ramp_share": ("ramp share of the steady input", ""),
         "fastest_ramp": ("fastest ramp", f"{y or 1} per {t}"),
         "ramp_onset": ("ramp feedforward fades in over", t),
+        "ramp_lead": ("ramp feedforward lead", ""),
         "setpoint_rate": ("setpoint rate limit", f"{y or 1} per {t}"),
         "dead_band": ("dead band", y),
         "dead_zone": ("dead zone", u),
