@@ -73,7 +73,13 @@ def challenge(plan: Plan, pid: fuzzyctl.PID, generations: int = 150) -> float:
 
 def check(plant: plants.Plant, requirements: Requirements, seed: int = 0) -> str:
     """Tune the PID as `tune` does, and challenge it."""
-    settings = {"options": Options(), "requirements": requirements, "evaluations": None, "population": 100}
+    settings = {
+        "options": Options(),
+        "requirements": requirements,
+        "evaluations": None,
+        "population": 100,
+        "hunts": False,
+    }
     plan = make_plan(plant, None, None, None, None, seed, False, **settings)
     tuner = Tuner(plan.training(), plan.optimizer, plan.population, plan.total, seed, None)
     plan.tune_pid(tuner)

@@ -51,7 +51,7 @@ def freed(coding: Coding, start: Values) -> Coding:
 
 def readable_over_free(plant: plants.Plant, seed: int, evaluations: int) -> float:
     """The ratio of their costs on unseen scenarios."""
-    settings = {"options": Options(), "requirements": Requirements(), "population": 100}
+    settings = {"options": Options(), "requirements": Requirements(), "population": 100, "hunts": False}
     plan = make_plan(
         plant, None, None, None, None, seed, False, evaluations=min(evaluations, 10_000), **settings
     )

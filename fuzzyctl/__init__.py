@@ -25,6 +25,7 @@ _HOMES = {
     "fuzzyctl.plugins": ("register",),
     "fuzzyctl.simulation.response": ("Response",),
     "fuzzyctl.analysis.margins": ("Margins", "OverallMargin", "margins"),
+    "fuzzyctl.analysis.hunt": ("WorstCase",),
     "fuzzyctl.analysis.stress": ("Stress", "stress"),
     "fuzzyctl.report.responses": ("plot_response", "plot_worst"),
     "fuzzyctl.report.costs": ("plot_convergence", "plot_costs", "plot_spread"),

@@ -52,6 +52,10 @@ def _few_unseen_scenarios():
     """Judging on the full sets takes longer than a test's search."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("fuzzyctl.results.scenarios.UNSEEN", 22)
+        patch.setattr("fuzzyctl.analysis.hunt.SURVEY", 16)
+        patch.setattr("fuzzyctl.tuning.hardening.DEPTH", 0)
+        patch.setattr("fuzzyctl.tuning.stages.CONFIRMING_DEPTH", 0)
+        patch.setattr("fuzzyctl.judging.worst_cases.DEPTH", 0)
         yield
 
 

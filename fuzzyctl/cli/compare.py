@@ -11,6 +11,7 @@ from fuzzyctl.cli.results import (
     AggregateOption,
     CostOption,
     DutyOption,
+    HuntOption,
     OutOption,
     PlantOption,
     WearOption,
@@ -32,6 +33,7 @@ def command(
     cost: CostOption = None,
     aggregate: AggregateOption = None,
     wear: WearOption = None,
+    hunt: HuntOption = True,
     structure: StructureOption = None,
     gains: GainsOption = None,
     force: ForceFlag = False,
@@ -48,6 +50,6 @@ def command(
     model = load(plant)
     named = dict(zip(names_for(controllers), read(controllers, model, structure, gains), strict=True))
     result = compare(
-        named, model, duty=duty, worth=worth, seed=seed, cost=cost, aggregate=aggregate, wear=wear
+        named, model, duty=duty, worth=worth, seed=seed, cost=cost, aggregate=aggregate, wear=wear, hunt=hunt
     )
     finish(result, keep(result, out, force), json)

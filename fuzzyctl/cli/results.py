@@ -24,6 +24,10 @@ WearOption = Annotated[
         "--wear/--no-wear", help="Whether moves wear the actuator. They do, but for heater targets."
     ),
 ]
+HuntOption = Annotated[
+    bool,
+    typer.Option("--hunt/--no-hunt", help="Whether to search for worst cases, and rule designs out by them."),
+]
 DutyOption = Annotated[
     str | None, option("NAME|FILE.csv", "What the loop is for: mixed, regulate, track, steps or a profile.")
 ]
@@ -35,6 +39,7 @@ WorthOption = Annotated[
 def finish(result: "Result", folder: Path, json: bool) -> None:
     """Print the table and the verdict, or the JSON document, and say where the files are."""
     from fuzzyctl.judging.advice import advice
+    from fuzzyctl.judging.worst_cases import summary
 
     if json:
         emit({**result.to_dict(), "folder": folder})
@@ -54,6 +59,10 @@ def finish(result: "Result", folder: Path, json: bool) -> None:
         _show_settings(result)
         for text in filter(None, (result.verdict, result.lead, *advice(result))):
             say("\n" + wrapped(text))
+        if worst := summary(result):
+            say("\n" + wrapped(worst))
+            replay = f"fuzzyctl simulate {folder / 'best.json'} PLANT --scenario {folder}"
+            say(f"To see it: {replay} --plot worst.png")
         if margins := result.margins.get(result.best):
             where = "at worst over the plant's family, at rest and in swings"
             say("\n" + wrapped(f"Margins of {result.best}, {where}: {margins.in_words()}."))

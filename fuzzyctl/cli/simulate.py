@@ -25,6 +25,10 @@ def command(
     load: Annotated[list[str] | None, option("[T:]VALUE,...", "Likewise, the load.")] = None,
     noise: Annotated[float, typer.Option(metavar="STD", help="Sensor noise.")] = 0.0,
     seed: SeedOption = 0,
+    scenario: Annotated[Path | None, option("RUN", "Replay the worst case in the folder of a run.")] = None,
+    design: Annotated[
+        str | None, option("NAME", "Whose worst case, if not the recommended design's.")
+    ] = None,
     csv: Annotated[Path | None, option("FILE", "Write the signals here.")] = None,
     plot: Annotated[Path | None, option("FILE", "Plot them as PNG, SVG or PDF.")] = None,
     structure: StructureOption = None,
@@ -53,6 +57,8 @@ def command(
         load=_schedule(load, "--load", length),
         noise=noise,
         seed=seed,
+        scenario=scenario,
+        design=design,
     )
     contents: dict[Path, str | bytes] = {csv: response.to_csv()} if csv else {}
     if plot:
@@ -73,6 +79,11 @@ def command(
         value = response.metrics[name]
         label = "ITAE" if name == "itae" else name.replace("_", " ")
         rows.append((label, unit, f"{value:.5g}" if math.isfinite(value) else "does not settle"))
+    if scenario:
+        rows += [
+            (f"{end} output", y, f"{pick(response.output):.5g}")
+            for end, pick in (("lowest", min), ("highest", max))
+        ]
     if label := model.hardware.reversals:
         rows.append((label, "", f"{response.metrics['reversals']:.0f}"))
     show_table(("measure", "unit", controller.stem), rows, text_columns=2)

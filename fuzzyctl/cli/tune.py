@@ -19,6 +19,7 @@ from fuzzyctl.cli.results import (
     AggregateOption,
     CostOption,
     DutyOption,
+    HuntOption,
     OutOption,
     PlantArgument,
     WearOption,
@@ -44,6 +45,7 @@ def command(
         str | None, option('"kp=2 ti=50 td=0"', "Your present tuning, to be judged beside the others.")
     ] = None,
     wear: WearOption = None,
+    hunt: HuntOption = True,
     structure: Annotated[
         str | None,
         option("A,B", "Of pi-type, scheduled-pi, scheduled-pid (the default three), pid-type and pd-type."),

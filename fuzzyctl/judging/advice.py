@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from fuzzyctl.analysis.harms import RUNAWAY
 from fuzzyctl.blocks import Block
 from fuzzyctl.blocks.starting import Start
 from fuzzyctl.judging import statistics
@@ -44,6 +45,11 @@ def _on_block(result: Comparison) -> str:
     text += f" It {difference(contest)}, which is our own PID."
     if fuzzy := result.contests.get("block-fuzzy"):
         text += f" It {difference(fuzzy)}, the best fuzzy design."
+    worst, own = result.designs[name].worst_case, result.designs[contest.holder]
+    rate = (own.settings or {}).get("setpoint_rate")
+    if worst and worst.is_fault and worst.kind == RUNAWAY and rate and not own.faults:
+        speed = quantity(rate, f"{result.plant.output_unit or 1} per {result.plant.time_unit}", 3)
+        text += f" Our PID is safe because it limits its setpoint to {speed}: ramp the block's likewise."
     (block,) = result.controllers[name].scheme.controllers.values()
     if narrowest_dead_band(result.plant) and block.has_integrator and not block.dead_band:
         text += f" {_HUNTS}"

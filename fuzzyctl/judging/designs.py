@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzyctl.analysis.harms import RUNAWAY
+from fuzzyctl.analysis.hunt import WorstCase
 from fuzzyctl.blocks.known import settings_of
 from fuzzyctl.judging.statistics import WORTH, Estimate
 from fuzzyctl.judging.tuned import Tuned
@@ -27,14 +29,16 @@ class Design:
     costs, metrics, endurance
         By scenario.
     faults
-        Why it cannot be recommended, as phrases that follow its name. They come from the training and
-        the picking scenarios.
+        Why it cannot be recommended, as phrases that follow its name. They come from the training, the
+        picking scenarios and the last hunt.
     runs, run_costs
         If it was tuned here: every run, and each run's validation cost. `tuned` is the one that was kept.
     situations, figures
         Its cost in each situation, and the figures that fit that situation.
     stepped
         Whether each scenario is one of setpoint steps.
+    worst_cases
+        The worst of each kind of harm that the last hunt found.
     """
 
     controller: AnyController = field(repr=False)
@@ -49,6 +53,13 @@ class Design:
     situations: Mapping[str, float] = field(default_factory=dict, repr=False)
     figures: Mapping[str, Mapping[str, float]] = field(default_factory=dict, repr=False)
     stepped: np.ndarray | None = field(default=None, repr=False)
+    worst_cases: Mapping[str, WorstCase] = field(default_factory=dict, repr=False)
+
+    @property
+    def worst_case(self) -> WorstCase | None:
+        """Its runaway or else its worst fault; without any, the case in which its output strays farthest."""
+        strays, faults = self.worst_cases.get(RUNAWAY), [w for w in self.worst_cases.values() if w.is_fault]
+        return max(faults, key=lambda worst: (worst is strays, worst.harm), default=strays)
 
     @property
     def validation_cost(self) -> float:
@@ -144,3 +155,8 @@ class Comparison:
     def controllers(self) -> dict[str, AnyController]:
         """Each design's controller, by name."""
         return {name: design.controller for name, design in self.designs.items()}
+
+    @property
+    def worst_case(self) -> WorstCase | None:
+        """That of the recommended design; None if there was no hunt."""
+        return self.designs[self.best].worst_case

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fuzzyctl.analysis.harms import RUNAWAY
 from fuzzyctl.judging.designs import Design
 from fuzzyctl.judging.tuned import Tuned
 from fuzzyctl.laws import AnyController
@@ -31,12 +32,14 @@ def shortfalls(tuned: Tuned, requirements: Requirements, plant: Plant) -> list[s
     return phrases
 
 
-def severity(design: Design, held: Endurance, requirements: Requirements) -> tuple[int, float, int]:
-    """How far a design is from being recommended: by its failures, then its misses, then its faults."""
+def severity(design: Design, held: Endurance, requirements: Requirements) -> tuple[float, ...]:
+    """How far a design is from being recommended: by a runaway, its failures, its misses and its faults."""
     reached, limits = design.tuned.reached if design.tuned else {}, requirements.limits
     missed = requirements.missed(reached) if design.tuned else []
     excess = sum(min(reached[name] / max(limits[name], 1e-9), 1e12) for name in missed)
-    return _failed(design.controller, held), excess, len(design.faults)
+    harms = {kind: worst.harm for kind, worst in design.worst_cases.items() if worst.is_fault}
+    runs_away = RUNAWAY in harms
+    return runs_away, _failed(design.controller, held), excess + sum(harms.values()), len(design.faults)
 
 
 def _failed(controller: AnyController, held: Endurance) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fuzzyctl.analysis.hunt import Point, WorstCase
 from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.requirements import Requirements
 
@@ -34,6 +35,8 @@ class Tuned:
         For a rival, the genes that were still running into their bounds when the widening stopped.
     stage
         The stage that tuned it. For a fuzzy design, that is the name of its structure.
+    hunted, cliffs
+        The worst case of each kind that the last hunt of its tuning found, and that hunter's `cliffs`.
     """
 
     controller: AnyController
@@ -46,6 +49,13 @@ class Tuned:
     as_given: bool = False
     on_bounds: tuple[str, ...] = ()
     stage: str = ""
+    hunted: dict[str, WorstCase] = field(default_factory=dict, repr=False)
+    cliffs: tuple[Point, ...] = field(default=(), repr=False)
+
+    def shortcomings(self, requirements: Requirements) -> int:
+        """How many requirements it missed in its tuning, and how many gross faults it was left with."""
+        harms = {kind for kind, worst in self.hunted.items() if worst.is_fault}
+        return len(harms.union(requirements.missed(self.reached)))
 
     @property
     def evaluations(self) -> int:
@@ -55,6 +65,4 @@ class Tuned:
 
 def kept(runs: Sequence[Tuned], requirements: Requirements) -> Tuned:
     """Of several runs for one design, the one that trained best."""
-    return min(
-        runs, key=lambda run: (not run.sound, len(requirements.missed(run.reached)), run.training_cost)
-    )
+    return min(runs, key=lambda run: (not run.sound, run.shortcomings(requirements), run.training_cost))

@@ -12,6 +12,7 @@ from fuzzyctl.judging import statistics
 from fuzzyctl.judging.advice import advice
 from fuzzyctl.judging.designs import Comparison
 from fuzzyctl.judging.footprints import footprints
+from fuzzyctl.judging.worst_cases import summary
 from fuzzyctl.laws import Diagram
 from fuzzyctl.report import (
     behaviour,
@@ -41,7 +42,7 @@ def render(
 ) -> str:
     """The whole report. `levels` is the front of robustness, if there is one."""
     plant, front, names = result.plant, style.foreground(result), style.ranked(result)
-    worst = responses.worst_scenario(result)
+    worst, hunted = responses.worst_scenario(result), result.worst_case
     left = 0.3 + 0.082 * max(len(style.label(name)) for name in names)
     by_design = partial(panel, size=(4.9, 0.9 + 0.27 * max(len(names), 3)), left=left)
     in_time = partial(panel, size=(4.9, 4.3), top=0.22, stacked=True)
@@ -73,6 +74,9 @@ def render(
         worst_words=tables.scenario_in_words(plant, result.scenarios[worst]),
         worst_situation=result.scenarios[worst].situation,
         worst_costs={name: tables.figure(result.designs[name].costs[worst]) for name in front},
+        hunted=hunted and in_time(partial(responses.plot_response, result, scenario=hunted.scenario)),
+        hunted_words=summary(result),
+        harms=tables.worst_cases(result),
         type2=type2 and own and own.words(type2.challenger),
         costs=by_design(partial(costs.plot_costs, result)),
         spread=by_design(partial(costs.plot_spread, result)),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fuzzyctl.analysis import harms
 from fuzzyctl.analysis.margins import NOTABLE_LOWER, Margin, Margins, OverallMargin
 from fuzzyctl.blocks.base import Block, written
 from fuzzyctl.judging.designs import Comparison
@@ -120,6 +121,26 @@ def requirements(result: Comparison, margins: Mapping[str, Margins]) -> Table:
             rows.append([name, titles[key], f"{limit:g}", *cells, over])
     unseen_over = f"unseen over the limit (of {len(result.scenarios)})"
     return Table(["design", "requirement", "limit", "worst in training", "worst unseen", unseen_over], rows)
+
+
+def worst_cases(result: Comparison) -> Table:
+    """Each design's worst figure of each kind of harm, from the last hunt."""
+    y, t = result.plant.output_unit, result.plant.time_unit
+    titles = {
+        harms.RUNAWAY: titled("beyond its setpoints", y),
+        harms.NO_RECOVERY: titled("error at the end", y),
+        harms.RAMP_OVERSHOOT: "a ramp's further overshoot (points)",
+        harms.FAR_WORSE: "cost over a simpler design's (×)",
+        "overshoot": "overshoot (%)",
+        "settling_time": titled("settling", t),
+    }
+    kinds = [kind for kind in titles if any(kind in each.worst_cases for each in result.designs.values())]
+    rows = []
+    for name in ranked(result):
+        found = result.designs[name].worst_cases
+        cells = {k: figure(w.figure, 3, "∞") + (" ✗" if w.is_fault else "") for k, w in found.items()}
+        rows.append([name, *(cells.get(kind, _MISSING) for kind in kinds)])
+    return Table(["design", *(titles[kind] for kind in kinds)], rows)
 
 
 def margin_table(

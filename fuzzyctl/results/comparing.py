@@ -5,8 +5,9 @@ from fuzzyctl.checks import check_count, check_number
 from fuzzyctl.judging.judge import judge
 from fuzzyctl.judging.statistics import WORTH
 from fuzzyctl.results.result import Result, keep
-from fuzzyctl.results.scenarios import unseen
+from fuzzyctl.results.scenarios import make_hunter, unseen
 from fuzzyctl.simulation.arguments import ControllersLike, PlantLike, as_named, as_plant, sampled_as
+from fuzzyctl.simulation.requirements import Requirements
 from plants import Duty, as_duty
 
 
@@ -20,6 +21,7 @@ def compare(
     cost: str | None = None,
     aggregate: str | None = None,
     wear: bool | None = None,
+    hunt: bool = True,
     out: files.PathLike | None = None,
     force: bool = False,
 ) -> Result:
@@ -29,7 +31,7 @@ def compare(
     ----------
     controllers
         Controllers or their files, by name or in a list.
-    duty, worth, cost, aggregate, wear, out, force
+    duty, worth, cost, aggregate, wear, hunt, out, force
         As for `tune`.
 
     Examples
@@ -48,7 +50,9 @@ def compare(
     if out is not None:
         files.check_folder(out, force)
     chosen = as_duty(duty, model)
-    result = Result.of(judge(model, named, unseen(model, seed, chosen), seed, duty=chosen, worth=worth), {})
+    last = make_hunter(model, "last hunt", seed, chosen, Requirements()) if hunt else None
+    judged = judge(model, named, unseen(model, seed, chosen), seed, duty=chosen, worth=worth, hunter=last)
+    result = Result.of(judged, {})
     if out is not None:
         keep(result, out, force)
     return result

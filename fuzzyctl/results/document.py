@@ -1,15 +1,19 @@
 """A result as the plain data of `result.json`."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from fuzzyctl.analysis.hunt import WorstCase
 from fuzzyctl.analysis.margins import Margins
 from fuzzyctl.judging.advice import advice, blocks
 from fuzzyctl.judging.designs import Comparison, Design
 from fuzzyctl.judging.footprints import footprints
+from fuzzyctl.judging.worst_cases import finding
 from fuzzyctl.laws import AnyController
+from plants import Plant
 from plants.core import settings
 
 FORMAT, VERSION = "fuzzyctl-result", 1
@@ -61,6 +65,7 @@ def describe(
         "verdict": result.verdict,
         "lead": result.lead,
         "advice": advice(result),
+        "worst_case": _worst_case(result.worst_case, result.plant),
         "target": next((block.target for block in blocks(result.controllers).values()), None),
         "duty": result.duty.name,
         "worth": result.worth,
@@ -90,6 +95,8 @@ def _design(result: Comparison, name: str, margins: Margins | None) -> dict[str,
         "unstable_scenarios": int(np.sum(~held.stable)),
         "offset_scenarios": int(np.sum(held.stable & ~held.offset_free)),
         "faults": list(design.faults),
+        "worst_case": _worst_case(design.worst_case, result.plant),
+        "worst_cases": {kind: _harm(each, result.plant) for kind, each in design.worst_cases.items()},
         "margins": margins and margins.to_dict(),
     }
     if design.settings:
@@ -104,6 +111,22 @@ def _design(result: Comparison, name: str, margins: Margins | None) -> dict[str,
             for run, cost in zip(design.runs, design.run_costs, strict=True)
         ]
     return entry
+
+
+def _harm(worst: WorstCase, plant: Plant) -> dict[str, Any]:
+    return {
+        "harm": worst.harm,
+        "figure": worst.figure,
+        "finding": finding(worst, plant),
+        "case": worst.case.words,
+    }
+
+
+def _worst_case(worst: WorstCase | None, plant: Plant) -> dict[str, Any] | None:
+    """Its `scenario` holds the arguments of `plants.Scenario`."""
+    if worst is None:
+        return None
+    return {"kind": worst.kind, **_harm(worst, plant), "scenario": asdict(worst.scenario)}
 
 
 def _convergence(design: Design) -> dict[str, Any]:

@@ -1,6 +1,7 @@
-"""The three sets of scenarios: one to tune on, one to pick the winner, and one for every reported figure."""
+"""The scenarios of a run: one set to tune on, one to pick the winner, one for the figures, and its hunts."""
 
 from fuzzyctl.analysis.extremes import corners
+from fuzzyctl.analysis.hunt import Hunter
 from fuzzyctl.simulation.requirements import Requirements
 from plants import Duty, Plant, Scenario
 from plants.duties import DUTIES
@@ -8,7 +9,7 @@ from plants.duties import DUTIES
 UNSEEN = 200
 #: For a plant that runs in Python, a thousand times slower.
 FEW_UNSEEN = 20
-_STREAMS = {"training": 0, "picking": 1, "reporting": 2}
+_STREAMS = {"training": 0, "picking": 1, "reporting": 2, "last hunt": 3}
 _PROBED_CORNERS = 4
 
 
@@ -28,6 +29,11 @@ def training(
         return drawn
     family = [Scenario(1), *corners(plant)[:_PROBED_CORNERS]]
     return (*drawn, *duty.probes(plant, family if plant.prepare(family[:1]).compiled else family[:1]))
+
+
+def make_hunter(plant: Plant, purpose: str, seed: int, duty: Duty, requirements: Requirements) -> Hunter:
+    """One for "training" or for the "last hunt". The two share no random draw."""
+    return Hunter(plant, duty, requirements, (seed, _STREAMS[purpose]), beyond=purpose == "training")
 
 
 def unseen(

@@ -1,9 +1,12 @@
 """`simulate`: one controller on one plant."""
 
+import math
 import warnings
 from typing import Any
 
 from fuzzyctl.errors import FuzzyctlWarning, InputError
+from fuzzyctl.files import PathLike
+from fuzzyctl.results.storage import load_worst_case
 from fuzzyctl.simulation.arguments import ControllerLike, PlantLike, as_controller, as_plant, sampled_as
 from fuzzyctl.simulation.response import Response, Schedule, respond, script
 from plants import Scenario
@@ -33,7 +36,8 @@ def simulate(
     load: Schedule | None = None,
     noise: float = 0.0,
     seed: int = 0,
-    scenario: Scenario | None = None,
+    scenario: Scenario | PathLike | None = None,
+    design: str | None = None,
 ) -> Simulation:
     """Run a controller on the nominal plant, from the plant's usual start.
 
@@ -48,7 +52,10 @@ def simulate(
     noise, seed
         The standard deviation of the sensor noise, and its seed.
     scenario
-        In place of all these, a `plants.Scenario`, which can also change the plant's parameters.
+        In place of all these, a `plants.Scenario`, which can also change the plant's parameters. Or the
+        folder of a run, to replay the worst case that it found.
+    design
+        With such a folder, the design whose worst case that is. By default the recommended one.
 
     Examples
     --------
@@ -59,6 +66,11 @@ def simulate(
     15.0
     """
     model, law = as_plant(plant), as_controller(controller)
+    if not isinstance(scenario, Scenario | None):
+        scenario, dt = load_worst_case(scenario, design)
+        model = model if math.isclose(dt, model.dt) else model.replace(dt=dt)
+    elif design is not None:
+        raise InputError("`design=` chooses among the worst cases of a run. Give its folder as `scenario=`.")
     model = sampled_as(model, [law])
     if scenario is None:
         scenario = script(

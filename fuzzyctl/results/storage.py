@@ -1,5 +1,6 @@
 """The folder of a result: replacing it whole, keeping the designs when that fails, and reading it back."""
 
+import os
 import re
 import warnings
 from collections.abc import Collection, Mapping
@@ -7,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from fuzzyctl import files, interrupts
-from fuzzyctl.errors import FuzzyctlWarning, InputError
+from fuzzyctl.errors import FuzzyctlWarning, InputError, unknown
 from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.storage import load, to_document
 from fuzzyctl.results.document import FORMAT, VERSION
+from plants import PlantError, Scenario
 
 #: The file of a tuned design. The group is the design's name.
 _TUNED = re.compile(r"(?:front-[\d.]+-)?(pid?|own-pid|gain-scheduled-pid|current|.+-(?:t1|it2|file))\.json")
@@ -52,6 +54,30 @@ def rescue_designs(controllers: Mapping[str, AnyController]) -> None:
 def load_result(path: files.PathLike) -> dict[str, Any]:
     """Read a `result.json`, or the one in a folder of results, as the dictionary of `Result.to_dict`."""
     return files.read_json(Path(path, "result.json") if Path(path).is_dir() else path, FORMAT, VERSION)
+
+
+def load_worst_case(path: files.PathLike, design: str | None = None) -> tuple[Scenario, float]:
+    """The scenario of a design's worst case in a run, by default the winner's, and the run's sample time."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"a scenario is a plants.Scenario or the folder of a run, not a {type(path).__name__}."
+        )
+    result = load_result(path)
+    try:
+        name = result["best"] if design is None else design
+        if name not in result["designs"]:
+            raise unknown("design", name, result["designs"])
+        if not (worst := result["designs"][name].get("worst_case")):
+            raise InputError(
+                f"{path} holds no worst case, since none was hunted. Run `compare` or `tune` again."
+            )
+        return Scenario(**worst["scenario"]), float(result["plant"]["dt"])
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError, ValueError, PlantError) as error:
+        raise InputError(
+            f"the worst case in {path} is damaged ({error}). Restore it, or tune again."
+        ) from None
 
 
 def _held(path: Path) -> AnyController | None:

@@ -11,6 +11,9 @@ from plants import Plant
 from plants.compiler import Number, clip
 from plants.core.hardware import Hardware
 
+#: Within this share of its range from a limit, an input is at that limit.
+_AT_THE_LIMIT = 0.01
+
 
 class Actuator:
     """One input's limits and effects. The sizes of the effects are rows too, since scenarios differ in them.
@@ -75,3 +78,9 @@ class Actuator:
     def reversed(self, old: Values, new: Values) -> Number:
         """1 if the input has turned back, as a switch does each time it switches, and otherwise 0."""
         return np.where(old["way"] * new["way"] < 0, 1.0, 0.0) if self.counts_reversals else 0.0
+
+    def has_room(self, rows: Values, way: Number) -> Number:
+        """0 if the input is at its limit in the direction of `way`, and otherwise 1."""
+        (low, high), command = self.hardware.input_range, rows.get("command", rows["applied"])
+        room = np.where(way > 0, high - command, command - low)
+        return np.where(room > _AT_THE_LIMIT * (high - low), 1.0, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from fuzzyctl.laws.part import Scheme, Values
 from fuzzyctl.simulation.actuator import Actuator
 from fuzzyctl.simulation.connection import Connection
-from fuzzyctl.simulation.scoring import Other, Sample, score
+from fuzzyctl.simulation.scoring import Other, Sample, first_metrics, score
 from plants import Plant
 from plants.compiler import Number
 
@@ -58,7 +58,7 @@ class ClosedLoop:
             signals[name] = np.where(cold > 0, assumed, signals[name])
         rows = {"controller": self.scheme.switch_on(signals, cold, usual)}
         rows |= {group: actuator.first(u, sizes) for (group, actuator), u in driven.items()}
-        return rows | {"metrics": dict.fromkeys(self.metrics, 0.0)}
+        return rows | {"metrics": first_metrics(self.metrics)}
 
     def advance(
         self, old: Rows, told: Sequence[Number], outputs: Sequence[Number]
@@ -85,5 +85,6 @@ class ClosedLoop:
             share = np.ptp(self.plant.input_range) / np.ptp(actuator.hardware.input_range)
             travel += abs(actuator.travel(old[group], new[group], old["controller"], state)) * share
             turns += actuator.reversed(old[group], new[group])
-        new["metrics"] = score(old["metrics"], sample, errors, travel, turns)
+        has_room = self.actuators["input 0"].has_room(new["input 0"], self.plant.direction * errors[0])
+        new["metrics"] = score(old["metrics"], sample, errors, travel, turns, has_room)
         return new, [*(new[group]["applied"] for group in self.actuators), *disturbances]

@@ -28,7 +28,13 @@ METRICS = (
     "settling_time",
     "unsettled",
     "steady_error",
+    "highest",
+    "lowest",
+    "late_error",
 )
+#: These serve to find faults, and are not reported.
+_INTERNAL = ("unsettled", "highest", "lowest", "late_error")
+_FAR = 1e300
 Metrics = Mapping[str, np.ndarray]
 
 
@@ -99,12 +105,23 @@ def _mark_steps(plant: Plant, scenario: Scenario, first_output: float, column: S
             column.ends_step[end] = 1
 
 
+def first_metrics(names: Sequence[str]) -> dict[str, Number]:
+    """The metrics before the first sample."""
+    return {name: {"highest": -_FAR, "lowest": _FAR}.get(name, 0.0) for name in names}
+
+
 def score(
-    old: Mapping[str, Number], sample: Sample, errors: Sequence[Number], travel: Number, turned: Number
+    old: Mapping[str, Number],
+    sample: Sample,
+    errors: Sequence[Number],
+    travel: Number,
+    turned: Number,
+    has_room: Number,
 ) -> dict[str, Number]:
     """The metrics in `old` after one more sample, given the true errors and the inputs' travel and turns.
 
-    The integrals add up all errors. The other metrics are those of the first.
+    The integrals add up all errors. The other metrics are those of the first. `has_room` is 0 while the
+    actuator does all that it can against that error, which is then no late error.
     """
     error, areas = errors[0], [abs(each) * sample.duration for each in errors]
     area, share = sum(areas), error * sample.per_step
@@ -121,12 +138,18 @@ def score(
         "overshoot": -100 * share,
         "settling_time": np.where(outside, sample.waited, 0.0),
         "unsettled": np.where(outside, abs(share) * sample.ends_step, 0.0),
+        "highest": sample.target - error,
+        "late_error": np.where(sample.closing > 0, abs(error) * has_room, 0.0),
     }
-    return {n: total + added[n] if n in added else np.maximum(total, peaks[n]) for n, total in old.items()}
+    new = {name: old[name] + added[name] for name in added if name in old}
+    new |= {name: np.maximum(old[name], peaks[name]) for name in peaks if name in old}
+    if "lowest" in old:
+        new["lowest"] = np.minimum(old["lowest"], sample.target - error)
+    return new
 
 
 def readable(metrics: Metrics) -> dict[str, np.ndarray]:
     """The metrics as they are reported: a step that has not settled has an infinite settling time."""
-    shown = {name: values for name, values in metrics.items() if name != "unsettled"}
+    shown = {name: values for name, values in metrics.items() if name not in _INTERNAL}
     failed = (metrics["unsettled"] > 0) | ~np.isfinite(metrics["iae"])
     return shown | {"settling_time": np.where(failed, np.inf, metrics["settling_time"])}

@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from fuzzyctl.analysis.harms import REQUIRED, Course
 from fuzzyctl.analysis.sensitivity import Sensitivity
 from fuzzyctl.analysis.swings import depends_on_size
+from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.program import LoopProgram
 from fuzzyctl.simulation.requirements import Requirements
+from fuzzyctl.simulation.scoring import Metrics
 from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.constraints import Check
@@ -25,8 +28,13 @@ RULE_PRICE = 0.01
 SETBACK_PRICE = 0.5
 #: The price sets in over about this share. A kink would hold the search at its start, which is the rival.
 _ONSET = 0.05
+#: A gross harm in a hunted case has a price from each of these sizes on: a gentle one, and then a steep one.
+#: For each hundredth of harm beyond it, the cost rises by about so many per cent.
+HARM_PRICES = {0.65: 0.1, 0.75: 1.0}
+#: In hunted cases a search aims at this share of a requirement's limit, to leave room for a later hunt.
+REQUIRED_SHARE = 0.92
 #: Margins and a sound surface come before the other requirements, whose violation counts as less than this.
-_UNFIT = 1e6
+UNFIT = 1e6
 #: Lets a design that equals its baseline keep the limit on the sensitivity, whatever the rounding.
 _SLACK = 1e-6
 
@@ -62,11 +70,37 @@ class Compiled:
 
 
 @dataclass(frozen=True)
+class Hunted:
+    """Cases that a hunt has found, and which join the training. See `Course.harms` for the other fields."""
+
+    course: Course
+    simpler: tuple[AnyController, ...]
+    recovers: bool
+
+    def sizes(self, controller: AnyController) -> dict[str, np.ndarray]:
+        """Each kind of harm to a finished controller, in each case."""
+        harms = self.course.harms(self.course.measured(controller), self.simpler, self.recovers)
+        return {kind: harm.size[:, 0] for kind, harm in harms.items()}
+
+    def charges(self, metrics: Metrics) -> tuple[np.ndarray, np.ndarray]:
+        """The factor by which harm raises each candidate's cost, and how far it misses the requirements."""
+        price, missed = np.zeros((2, metrics["iae"].shape[1]))
+        for kind, harm in self.course.harms(metrics, self.simpler, self.recovers).items():
+            if kind in REQUIRED:
+                missed += np.maximum(harm.size.max(axis=0) - REQUIRED_SHARE, 0)
+                continue
+            for onset, rate in HARM_PRICES.items():
+                price += rate * np.log1p(np.maximum(harm.size - onset, 0).sum(axis=0))
+        return np.exp(price), missed
+
+
+@dataclass(frozen=True)
 class Objective:
     """From candidates, one a row, to their costs and violations.
 
     `limit` is that on the peak sensitivity, for all plants of the family or for each. `rival` holds the
-    cost in each situation of the simpler design that the candidates are to replace.
+    cost in each situation of the simpler design that the candidates are to replace. `hunted` holds further
+    cases, and the program that measures the harm in them.
     """
 
     compiled: Compiled
@@ -75,6 +109,7 @@ class Objective:
     requirements: Requirements
     limit: np.ndarray | float | None
     rival: np.ndarray | None = None
+    hunted: tuple[Hunted, LoopProgram] | None = None
 
     def __call__(self, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each on every scenario, and on every plant of the family."""
@@ -100,10 +135,13 @@ class Objective:
         metrics = self.simulator.measure(self.compiled.program, candidates[tried])
         parts = self.cost.by_situation(self.cost.each(metrics), self.simulator.prepared.weight)
         cost, missed = np.full(len(unfit), np.inf), np.zeros(len(unfit))
-        cost[tried], missed[tried] = (
-            self._priced(parts, candidates[tried]),
-            self.requirements.violation(metrics),
-        )
+        cost[tried] = self._priced(parts, candidates[tried])
+        missed[tried] = self.requirements.violation(metrics)
+        if self.hunted:
+            hunted, program = self.hunted
+            factor, excess = hunted.charges(hunted.course.simulator.measure(program, candidates[tried]))
+            cost[tried] *= factor
+            missed[tried] += excess
         return cost, missed
 
     def _priced(self, parts: np.ndarray, candidates: np.ndarray) -> np.ndarray:
@@ -126,7 +164,7 @@ def _excess(peaks: Callable[..., np.ndarray], limit: Any, candidates: np.ndarray
 
 def violation(unfit: np.ndarray, missed: np.ndarray) -> np.ndarray:
     """One number, by which any candidate with its margins and a sound surface beats any without."""
-    return np.where(unfit == 0, np.fmin(missed, _UNFIT), _UNFIT * (1 + unfit))
+    return np.where(unfit == 0, np.fmin(missed, UNFIT), UNFIT * (1 + unfit))
 
 
 def _worth_simulating(unfit: np.ndarray) -> np.ndarray:

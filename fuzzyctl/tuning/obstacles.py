@@ -1,12 +1,15 @@
-"""What is in the way when no design meets the requirements: each suspect is removed, and a PID tuned."""
+"""What is in the way when no design can be recommended: each suspect is removed, and a PID tuned."""
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from fuzzyctl.errors import InputError
-from fuzzyctl.judging.designs import Comparison
+from fuzzyctl.judging.designs import Comparison, Design
+from fuzzyctl.judging.tuned import CURRENT
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.tuning import rivals
 from fuzzyctl.tuning.plan import Plan
@@ -22,29 +25,49 @@ _FASTER, _STRONGER, _LOOSEST = 4, 4, 4.0
 
 
 def obstacles(plan: Plan, judged: Comparison, seed: int, progress: Progress) -> list[str]:
-    """If no design meets the requirements, a warning that names each change with which a PID does."""
+    """If every design misses a requirement or has a gross fault, a warning that names what helps a PID."""
     if switchings := _too_few_switchings(plan):
         return switchings
-    tuned = [design.tuned for design in judged.designs.values() if design.tuned]
-    if any(not plan.requirements.missed(each.reached) for each in tuned):
+    tuned = [design for name, design in judged.designs.items() if design.tuned and name != CURRENT]
+    lacks = [_lacks(plan, design) for design in tuned]
+    if not all(lacks) or not plan.plant.prepare(plan.scenarios[:1]).compiled:
         return []
-    if not plan.plant.prepare(plan.scenarios[:1]).compiled:
-        return []
+    is_gross = not all(each & plan.requirements.limits.keys() for each in lacks)
+    problem = "no design is free of gross faults" if is_gross else "no design meets the requirements"
+    verb = "is" if is_gross else "does"
     helped: dict[str, bool] = {}
     try:
         if plan.budget("pid") < rivals.EVALUATIONS["pid"] and _is_met(plan, seed, redraw=False):
-            return ["no design meets the requirements, but a PID does with the default evaluations."]
-        for change, eased in _suspects(plan):
-            progress(f"no design meets the requirements; trying {change}", 1.0)
+            return [f"{problem}, but a PID {verb} with the default evaluations."]
+        for change, eased in chain(_narrower(plan) if is_gross else (), _suspects(plan)):
+            progress(f"{problem}; trying {change}", 1.0)
             helped[change] = _is_met(eased, seed)
     except KeyboardInterrupt:
         return []
     if ways := [change for change, is_met in helped.items() if is_met]:
-        return [f"no design meets the requirements, but a PID does with {'; or with '.join(ways)}."]
-    return [
-        f"no design meets the requirements, nor does a PID with any one of: {'; '.join(helped)}. "
-        "Loosen the requirements."
-    ]
+        return [f"{problem}, but a PID {verb} with {'; or with '.join(ways)}."]
+    remedy = "Check the model, and look at the worst case" if is_gross else "Loosen the requirements"
+    return [f"{problem}, nor {verb} a PID with any one of: {'; '.join(helped)}. {remedy}."]
+
+
+def _lacks(plan: Plan, design: Design) -> set[str]:
+    """The requirements that a design misses, and the kinds of its gross faults."""
+    missed = plan.requirements.missed(design.tuned.reached) if design.tuned else []
+    return {*missed, *(kind for kind, worst in design.worst_cases.items() if worst.is_fault)}
+
+
+def _narrower(plan: Plan) -> Iterator[tuple[str, Plan]]:
+    """The plan with less that can happen."""
+    plant, (low, high) = plan.plant, plan.plant.setpoint_range
+    if plant.load:
+        half = quantity(plant.load / 2, plant.input_unit, 3)
+        yield f"loads of up to {half} (set load)", replace(plan, plant=plant.replace(load=plant.load / 2))
+    for ends in ((low, (low + high) / 2), ((low + high) / 2, high)) if low < high else ():
+        words = (
+            f"setpoints from {ends[0]:.6g} to {quantity(ends[1], plant.output_unit, 6)} (set setpoint_range)"
+        )
+        with suppress(PlantError):
+            yield words, replace(plan, plant=plant.replace(setpoint_range=ends))
 
 
 def _suspects(plan: Plan) -> Iterator[tuple[str, Plan]]:
@@ -114,11 +137,11 @@ def _too_few_switchings(plan: Plan) -> list[str]:
 
 
 def _is_met(plan: Plan, seed: int, redraw: bool = True) -> bool:
-    """Whether a PID meets the requirements. It gets its usual budget: a short search proves nothing."""
+    """Whether a PID has no such lack. It gets its usual budget: a short search proves nothing."""
     try:
         plan = replace(with_scenarios(plan, _SCENARIOS, seed) if redraw else plan, evaluations=None)
         tuner = Tuner(plan.training(), plan.optimizer, plan.population, plan.total, seed, None)
         plan.tune_pid(tuner)
     except (InputError, PlantError):
         return False
-    return any(not plan.requirements.missed(design.reached) for design in tuner.designs().values())
+    return any(not design.shortcomings(plan.requirements) for design in tuner.designs().values())

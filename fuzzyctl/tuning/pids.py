@@ -68,7 +68,7 @@ def _schedule(ranges: SearchRanges, values: Values) -> dict[str, Any]:
 
 
 def _coding(name: str, ranges: SearchRanges, genes: Sequence[Gene], starts: Sequence[Values]) -> Coding:
-    aids = {"ramp time": 0.0, "ramp share": 1.0}
+    aids = {"ramp time": 0.0, "ramp share": 1.0, "ramp onset": 5.0, "ramp lead": 1.0}
     return Coding(
         name,
         [*genes, *ranges.genes(*ranges.aids)],

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar, NamedTuple
 
+from fuzzyctl.analysis.hunt import Hunter
 from fuzzyctl.blocks.target import Target
 from fuzzyctl.fuzzy import FuzzySystem
 from fuzzyctl.interrupts import uninterrupted
 from fuzzyctl.judging.tuned import CURRENT, Tuned
+from fuzzyctl.results.scenarios import make_hunter
 from fuzzyctl.simulation.cost import Cost
 from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
@@ -65,6 +67,8 @@ class Plan:
     current: Present | None = None
     #: What keeps that block from stalling, if it can stall.
     stall: Stall | None = None
+    #: Whether worst cases are hunted, to tune on and to judge by.
+    hunts: bool = True
 
     #: Whether its controllers are meant for a rig, and so must hold the plant and beat well-tuned rivals.
     for_deployment: ClassVar[bool] = True
@@ -74,6 +78,12 @@ class Plan:
         return Training(
             Simulator(self.plant, self.scenarios), Cost.of(self.plant, self.scenarios), self.requirements
         )
+
+    def hunter(self, purpose: str, seed: int) -> Hunter | None:
+        """One for "training" or for the "last hunt", if the plan hunts."""
+        if not (self.hunts and self.for_deployment):
+            return None
+        return make_hunter(self.plant, purpose, seed, self.duty, self.requirements)
 
     def budget(self, name: str) -> int:
         """The evaluations for a rival, or for each design of a structure."""
@@ -112,7 +122,7 @@ class Plan:
         """Tune every design. On Ctrl-C, return the best found so far."""
         tuner = Tuner(self.training(), self.optimizer, self.population, self.total, seed, progress)
         try:
-            run_stages(self.stages(), tuner)
+            run_stages(self.stages(), tuner, self.hunter("training", seed))
         except KeyboardInterrupt:
             if not tuner.best:
                 raise
@@ -131,20 +141,21 @@ class Plan:
 
     def tune_pid(self, tuner: Tuner) -> SearchRanges:
         """Tune only the PI and the PID, and return the search ranges as they widened them."""
-        run_stages(self.stages()[:2], tuner)
+        run_stages(self.stages()[:2], tuner, self.hunter("training", tuner.seed))
         return tuner.training.ranges.widened(tuner.best["pid"].wider)
 
     def _stage_of(self, name: str) -> Stage:
         """The stage of a structure. Its rivals are the design that it starts from, and that one's rivals."""
         structure = structures()[name]
-        rivals_of = {stage.name: stage.rivals for stage in rivals.stages(self.budget, self.hints)}
+        baseline = next(s for s in rivals.stages(self.budget, self.hints) if s.name == structure.baseline)
         return Stage(
             name,
             partial(self._search_structure, name),
             self.budget(name),
             starts=(structure.baseline, GAIN_SCHEDULE),
-            rivals=(structure.baseline, *rivals_of.get(structure.baseline, ())),
+            rivals=(structure.baseline, *baseline.rivals),
             designs=structure.designs,
+            simpler=(*baseline.simpler, baseline.name),
         )
 
     def _search_structure(
@@ -182,7 +193,8 @@ class FilePlan(Plan):
 
     def _stage_of(self, name: str) -> Stage:
         starts = gain_files.STARTS.get(name) or structures()[name].baseline, GAIN_SCHEDULE
-        return Stage(name, partial(self._search_structure, name), self.budget(name), starts, designs=3)
+        search = partial(self._search_structure, name)
+        return Stage(name, search, self.budget(name), starts, designs=3, simpler=starts[:1])
 
     def _search_structure(
         self, name: str, tuner: Tuner, ranges: SearchRanges, budget: int, start: Found, schedule: Found

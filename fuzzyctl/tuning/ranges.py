@@ -14,6 +14,7 @@ from fuzzyctl.tuning.coding import Gene, Values
 from plants import Plant, Scenario
 from plants.core.ripple import narrowest_dead_band, widest_dead_band
 from plants.core.statics import steady_curve
+from plants.duties.cases import LAST_EVENT
 
 #: The genes whose bounds are our choice, and not the limit of what they mean: (the lower, the upper).
 _CHOSEN = {
@@ -24,6 +25,8 @@ _CHOSEN = {
 #: A gene within this share of its range from a bound is on it.
 _ON_BOUND = 0.01
 _MOST_LEAD = math.radians(50)
+#: The genes that shape the setpoint: those of the feedforward for ramps, and the limit on its rate.
+RAMP_GENES, SETPOINT_RATE = ("ramp time", "ramp share", "ramp onset", "ramp lead"), "setpoint rate"
 _CURVE = ("steady_outputs", "steady_inputs")
 
 
@@ -66,9 +69,13 @@ class SearchRanges:
 
     @property
     def aids(self) -> tuple[str, ...]:
-        """The names of the genes that every design gets beside its feedback: for ramps and for hardware."""
-        ramps = ("ramp time", "ramp share") if self.ramps else ()
-        return (*ramps, *(gene.name for gene in _hardware_genes(self.plant)))
+        """The names of the genes that every design gets beside its feedback: for ramps and for hardware.
+
+        A limit on the setpoint's rate is among them once an earlier design has needed one.
+        """
+        ramps = RAMP_GENES if self.ramps else ()
+        rate = (SETPOINT_RATE,) if any(gene.name == SETPOINT_RATE for gene in self.wider) else ()
+        return (*ramps, *rate, *(gene.name for gene in _hardware_genes(self.plant)))
 
     def genes(self, *names: str) -> list[Gene]:
         """Genes that many structures share. Times are in samples, and gains have no sign."""
@@ -88,6 +95,9 @@ class SearchRanges:
             Gene("tracking", min(0.5 / response, 0.1), 1, knee=0),
             Gene("ramp time", 0, 4 * max(long_period, response), knee=period / 10),
             Gene("ramp share", 0, 2),
+            # Any longer, and ramps too slow to be hunted could overshoot the most.
+            Gene("ramp onset", 1, LAST_EVENT * horizon, knee=0),
+            Gene("ramp lead", 0, 4),
             *_hardware_genes(self.plant),
         ]
         return [next(gene for gene in known if gene.name == name) for name in names]
@@ -113,6 +123,9 @@ class SearchRanges:
             tuned["fastest_ramp"] = self.span * self.plant.dt / self.plant.response_time
             tuned["ramp_gain"] = self.plant.direction * values["gain"] * values["ramp time"]
             tuned["ramp_share"] = values["ramp share"]
+            tuned["ramp_onset"] = values.get("ramp onset", 1.0) * self.plant.dt
+            tuned["ramp_lead"] = values.get("ramp lead", 1.0)
+        tuned["setpoint_rate"] = values.get(SETPOINT_RATE)
         hardware = self.plant.hardware
         tuned["dead_band"] = values.get("dead band")
         tuned["dead_zone"] = values.get("dead zone", hardware.sizes.get("dead_zone"))
@@ -130,6 +143,11 @@ class SearchRanges:
                 f"{gene.low * plant.dt:.3g} to {gene.high * plant.dt:.3g} {plant.time_unit}"
             )
         return rows
+
+
+def rate_gene(plant: Plant) -> Gene:
+    """The limit on the setpoint's rate: from a span in half a scenario, to a span in one sample."""
+    return Gene(SETPOINT_RATE, 2 * plant.span / (plant.samples * plant.dt), plant.span / plant.dt, knee=0)
 
 
 def _hardware_genes(plant: Plant) -> list[Gene]:

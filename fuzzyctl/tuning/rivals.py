@@ -25,8 +25,15 @@ def stages(budget: Callable[[str], int], hints: Sequence[Values]) -> list[Stage]
     """The PI, the PID and the gain schedule. `hints` are further starting points for the PID."""
     return [
         Stage("pi", _search_pi, budget("pi")),
-        Stage("pid", partial(_search_pid, hints=hints), budget("pid"), starts=("pi",)),
-        Stage(GAIN_SCHEDULE, _search_gain_schedule, budget(GAIN_SCHEDULE), starts=("pid",), rivals=("pid",)),
+        Stage("pid", partial(_search_pid, hints=hints), budget("pid"), starts=("pi",), simpler=("pi",)),
+        Stage(
+            GAIN_SCHEDULE,
+            _search_gain_schedule,
+            budget(GAIN_SCHEDULE),
+            starts=("pid",),
+            rivals=("pid",),
+            simpler=("pi", "pid"),
+        ),
     ]
 
 

@@ -69,8 +69,17 @@ class Runner:
             _check_stabilised(plan, controllers)
         with suppress(KeyboardInterrupt):
             self.report(f"{prefix}trying the designs on unseen scenarios", 1.0)
+        hunter = plan.hunter("last hunt", self.seed)
         return judge(
-            plan.plant, controllers, self.unseen, self.seed, tuned, plan.requirements, plan.duty, self.worth
+            plan.plant,
+            controllers,
+            self.unseen,
+            self.seed,
+            tuned,
+            plan.requirements,
+            plan.duty,
+            self.worth,
+            hunter,
         )
 
     def _repeat(self, plan: Plan, prefix: str) -> tuple[list[Run], bool]:

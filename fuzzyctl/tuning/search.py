@@ -13,8 +13,10 @@ from fuzzyctl.laws import AnyController
 from fuzzyctl.tuning.coding import Coding, Gene, Values, matching
 from fuzzyctl.tuning.guarding import guarded
 from fuzzyctl.tuning.idle import without_idle_rules
+from fuzzyctl.tuning.objective import UNFIT, Hunted
 from fuzzyctl.tuning.ranges import SearchRanges
-from fuzzyctl.tuning.training import Training
+from fuzzyctl.tuning.training import Box, Training
+from plants.duties.cases import HardCase
 
 #: Told what is being done, and the share of the run that is done.
 Progress = Callable[[str, float], object]
@@ -40,7 +42,10 @@ class Found:
     optima
         The genes at which searches from different starts ended.
     wider
-        The genes whose usual range proved too narrow, here or for a design that this one started from.
+        The genes whose usual range proved too narrow, or that proved needful, here or for a design that this
+        one started from.
+    cases
+        The hunted cases that it was tuned on, with the most harmful first.
     facts
         Further fields of the design's `Tuned`, which also describes `history`.
     """
@@ -51,11 +56,18 @@ class Found:
     optima: Sequence[Values] = ()
     wider: tuple[Gene, ...] = ()
     facts: Mapping[str, Any] = field(default_factory=dict)
+    cases: tuple[HardCase, ...] = ()
 
     @property
     def values(self) -> Values:
         """The value of each gene."""
         return self.coding.values(self.result.x)
+
+    @property
+    def is_harmful(self) -> bool:
+        """Whether it was left with a gross fault, with a limit that a hunt broke, or without its margins."""
+        has_fault = any(each.is_fault for each in self.facts.get("hunted", {}).values())
+        return has_fault or self.result.violation >= UNFIT
 
 
 def _rank(result: optimizers.TaskResult) -> tuple[float, float]:
@@ -67,7 +79,8 @@ class Tuner:
     """Runs searches on one training problem, and keeps the best of each design.
 
     `total` is the number of evaluations that the whole run will take, and `spent` how many it has taken.
-    `rival` is the cost in each situation that its designs pay for exceeding.
+    `rival` is the cost in each situation that its designs pay for exceeding, and `hunted` holds the cases
+    in which they pay for harm.
     """
 
     training: Training
@@ -79,6 +92,12 @@ class Tuner:
     spent: int = 0
     rival: np.ndarray | None = None
     best: dict[str, Found] = field(default_factory=dict)
+    hunted: Hunted | None = None
+
+    def report(self, label: str) -> None:
+        """Tell of what is being done."""
+        if self.progress:
+            self.progress(label, self.spent / self.total)
 
     def against(self, rivals: Sequence[str]) -> "Tuner":
         """A new tuner, with no designs yet, for designs that are to replace these."""
@@ -112,13 +131,17 @@ class Tuner:
         """The training cost of a design's best controller so far, without the search's prices."""
         return self.training.plain_cost(self.best[name].coding, self.best[name].result.x)
 
-    def refine(self, coding: Coding, budget: int, starts: Sequence[Values] = ()) -> Values:
+    def refine(
+        self, coding: Coding, budget: int, starts: Sequence[Values] = (), box: Box | None = None
+    ) -> Values:
         """Search locally round `starts`, or else round the design's best, and return where that ends."""
         if not starts:
             starts = [self.values(coding.name)] if coding.name in self.best else coding.starts
         rng = np.random.default_rng([self.seed, self.spent])
         scattered = replace(coding, starts=starts).first_generation(self.population // 2, rng)
-        (result,) = self.tune([coding], budget, REFINER, [scattered])
+        (result,) = self.tune(
+            [coding], budget, REFINER, [np.clip(scattered, *box) if box else scattered], box=box
+        )
         return coding.values(result.x)
 
     def widen(
@@ -183,14 +206,14 @@ class Tuner:
         optimizer: str | None = None,
         starts: Sequence[np.ndarray] | None = None,
         links: Any = None,
+        box: Box | None = None,
     ) -> tuple[optimizers.TaskResult, ...]:
         """Run one search, with `budget` evaluations for each coding. `links` match the genes of a pair."""
         label, before = "tuning " + " and ".join(coding.name for coding in codings), self.spent
 
         def report(evaluations: int) -> None:
             self.spent = before + evaluations
-            if self.progress:
-                self.progress(label, self.spent / self.total)
+            self.report(label)
 
         report(0)
         if len(codings) == 2 and links is None:
@@ -203,7 +226,10 @@ class Tuner:
         pairs = zip(codings, starts, strict=True)
         try:
             results = optimizers.minimize(
-                [self.training.search(coding, first[:budget], self.rival) for coding, first in pairs],
+                [
+                    self.training.search(coding, first[:budget], self.rival, self.hunted, box)
+                    for coding, first in pairs
+                ],
                 optimizer or self.optimizer,
                 evaluations=budget,
                 population=self.population,

@@ -1,9 +1,20 @@
 """The order of a tuning as data, and the driver that carries it out."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 
+from fuzzyctl.analysis.hunt import Hunter
+from fuzzyctl.laws import AnyController
+from fuzzyctl.tuning.hardening import harden, hunted_for
 from fuzzyctl.tuning.search import Tuner
+
+#: The searches for each kind of harm in the hunt at the end.
+CONFIRMING_DEPTH = 4
+#: A stage is tuned on so many of the hunted cases of the design that it starts from. Limits in time bind
+#: in many cases at once, and so take more.
+_INHERITED, _INHERITED_UNDER_LIMITS = 3, 8
+#: A design that costs up to this many times the cheapest of its sort may yet win, being simpler.
+_CLOSE = 1.04
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,8 @@ class Stage:
         The designs that it starts from. It gets the search ranges as the last of them left them.
     rivals
         The simpler designs that it is to replace. It pays for each situation in which one is cheaper.
+    simpler
+        The designs that it is tuned not to be far worse than, in any hunted case.
     """
 
     name: str
@@ -30,15 +43,71 @@ class Stage:
     starts: tuple[str, ...] = ()
     rivals: tuple[str, ...] = ()
     designs: int = 1
+    simpler: tuple[str, ...] = ()
 
 
-def run_stages(stages: Iterable[Stage], tuner: Tuner) -> None:
-    """Run the stages in turn. `tuner` gathers their designs, even from a stage that Ctrl-C cuts short."""
+def run_stages(stages: Iterable[Stage], tuner: Tuner, hunter: Hunter | None = None) -> None:
+    """Run the stages in turn. `tuner` gathers their designs, even from a stage that Ctrl-C cuts short.
+
+    With a `hunter`, each design is hardened before any other starts from it, and all once more at the end.
+    """
+    origins: dict[str, tuple[Stage, Tuner]] = {}
     for stage in stages:
         starts = [tuner.best[name] for name in stage.starts]
         ranges = tuner.training.ranges.widened(starts[-1].wider if starts else ())
         own = tuner.against(stage.rivals)
+        if starts and starts[0].cases:
+            count = _INHERITED_UNDER_LIMITS if own.training.requirements.metrics else _INHERITED
+            own.hunted = hunted_for(own, starts[0].cases[:count], _simpler(stage, tuner))
         try:
             stage.search(own, ranges, stage.budget, *starts)
+            if hunter:
+                cases = starts[0].cases if starts else ()
+                for name in own.best:
+                    harden(own, name, hunter, _simpler(stage, tuner), stage.budget, cases)
+                    cases = own.best[name].cases
         finally:
             tuner.gather(own, stage.name)
+        origins |= dict.fromkeys(own.best, (stage, own))
+    if hunter:
+        _confirm(tuner, hunter, origins)
+
+
+def _confirm(tuner: Tuner, hunter: Hunter, origins: Mapping[str, tuple[Stage, Tuner]]) -> None:
+    """Hunt afresh and deeper, so that the last hunt seldom finds what could have been mended.
+
+    Only the designs that may be recommended are searched, but all must stand what is found. A rival that was
+    held to less than the others would make the verdict false.
+    """
+    hunter.survey_anew()
+    for name in _contenders(tuner):
+        tuner.report(f"hunting the worst case of {name}")
+        hunter.hunt(tuner.controller(name), _simpler(origins[name][0], tuner), CONFIRMING_DEPTH)
+    for name, (stage, earlier) in origins.items():
+        if tuner.best[name].is_harmful:
+            continue
+        own = replace(earlier, best={name: tuner.best[name]}, spent=tuner.spent, total=tuner.total)
+        try:
+            harden(
+                own, name, hunter, _simpler(stage, tuner), stage.budget, own.best[name].cases, is_hunted=True
+            )
+        finally:
+            tuner.gather(own, stage.name)
+
+
+def _simpler(stage: Stage, tuner: Tuner) -> dict[str, AnyController]:
+    return {name: tuner.controller(name) for name in stage.simpler if not tuner.best[name].is_harmful}
+
+
+def _contenders(tuner: Tuner) -> list[str]:
+    """The sound designs that may lead their sort: the blocks, our own without rules, and the fuzzy ones."""
+    costs = {name: tuner.cost(name) for name, found in tuner.best.items() if not found.is_harmful}
+    traits = {name: tuner.controller(name).traits for name in costs}
+    sorts = {name: (each.is_block, each.is_fuzzy) for name, each in traits.items()}
+    chosen = []
+    for name, cost in costs.items():
+        alike = [other for other in costs if sorts[other] == sorts[name]]
+        is_beaten = any(costs[other] < cost for other in alike if traits[other].rank <= traits[name].rank)
+        if not is_beaten and cost <= _CLOSE * min(costs[other] for other in alike):
+            chosen.append(name)
+    return chosen

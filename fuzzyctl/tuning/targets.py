@@ -86,7 +86,7 @@ def stages(target: Target, budget: Callable[[str], int], stall: Stall | None = N
     pi, pid = _SEARCHED.values()
     return [
         Stage(pi, partial(_search, target, stall, "pi"), budget("pi"), starts=("pi", "pid")),
-        Stage(pid, partial(_search, target, stall, "pid"), budget("pid"), starts=("pid", pi)),
+        Stage(pid, partial(_search, target, stall, "pid"), budget("pid"), starts=("pid", pi), simpler=(pi,)),
     ]
 
 

@@ -13,10 +13,13 @@ from fuzzyctl.simulation.requirements import Requirements
 from fuzzyctl.simulation.simulator import Simulator
 from fuzzyctl.tuning.coding import Coding
 from fuzzyctl.tuning.constraints import checks_of
-from fuzzyctl.tuning.objective import Compiled, Objective
+from fuzzyctl.tuning.objective import Compiled, Hunted, Objective
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.screening import Screened
 from optimizers import Task
+
+#: The lowest and the highest share of each gene, for a search in a part of the unit cube.
+Box = tuple[np.ndarray, np.ndarray]
 
 
 class Training:
@@ -26,7 +29,7 @@ class Training:
         self.simulator, self.cost, self.requirements = rig, cost, requirements or Requirements()
         # A coding that is searched twice is traced once.
         self._checks_of = cache(partial(checks_of, plant=rig.plant))
-        self._compiled = cache(self._compile)
+        self._compiled, self._program = cache(self._compile), cache(self._program_for)
 
     @cached_property
     def sensitivity(self) -> Sensitivity:
@@ -46,16 +49,27 @@ class Training:
         return None if self.requirements.sensitivity else np.fmax(self.sensitivity.of(baseline), THIN_DRAWN)
 
     def task(
-        self, coding: Coding, starts: np.ndarray | None = None, ceiling: np.ndarray | None = None
+        self,
+        coding: Coding,
+        starts: np.ndarray | None = None,
+        ceiling: np.ndarray | None = None,
+        hunted: Hunted | None = None,
     ) -> Task:
         """The task of tuning a coding, with these points in its first generation."""
         limit = self.requirements.sensitivity if ceiling is None else ceiling
-        return _task(coding, self._objective(coding, limit, None), starts)
+        return _task(coding, self._objective(coding, limit, None, hunted), starts)
 
-    def search(self, coding: Coding, starts: np.ndarray, rival: np.ndarray | None) -> Task:
-        """Like `task`, but quicker, and good for one search only. See `Screened`, and `Objective.rival`."""
-        objective = self._objective(coding, self.requirements.sensitivity, rival)
-        return _task(coding, Screened(objective) if objective.limit else objective, starts)
+    def search(
+        self,
+        coding: Coding,
+        starts: np.ndarray,
+        rival: np.ndarray | None,
+        hunted: Hunted | None = None,
+        box: Box | None = None,
+    ) -> Task:
+        """Like `task`, but quicker, and good for one search only. See `Screened` and `Objective`."""
+        objective = self._objective(coding, self.requirements.sensitivity, rival, hunted)
+        return _task(coding, Screened(objective) if objective.limit else objective, starts, box)
 
     def assess(self, controller: AnyController) -> tuple[float, dict[str, float]]:
         """A finished controller's training cost, and its worst value of each required quantity."""
@@ -81,23 +95,34 @@ class Training:
         return not any(check(shares[None])[0] for check in self._checks_of(coding))
 
     def _objective(
-        self, coding: Coding, limit: np.ndarray | float | None, rival: np.ndarray | None
+        self,
+        coding: Coding,
+        limit: np.ndarray | float | None,
+        rival: np.ndarray | None,
+        hunted: Hunted | None,
     ) -> Objective:
         compiled = self._compiled(coding, limit is not None)
-        return Objective(compiled, self.simulator, self.cost, self.requirements, limit, rival)
+        cases = (hunted, self._program(coding, hunted.course.metrics)) if hunted else None
+        return Objective(compiled, self.simulator, self.cost, self.requirements, limit, rival, cases)
+
+    def _program_for(self, coding: Coding, metrics: tuple[str, ...]) -> LoopProgram:
+        return LoopProgram(coding.trace, len(coding.genes), self.simulator.plant, metrics, coding.rough)
 
     def _compile(self, coding: Coding, limited: bool) -> Compiled:
-        metrics = list(dict.fromkeys([*self.cost.metrics, *self.requirements.metrics]))
-        program = LoopProgram(coding.trace, len(coding.genes), self.simulator.plant, metrics, coding.rough)
+        program = self._program(
+            coding, tuple(dict.fromkeys([*self.cost.metrics, *self.requirements.metrics]))
+        )
         return Compiled.of(coding, program, self._checks_of(coding), self.sensitivity if limited else None)
 
 
-def _task(coding: Coding, objective: Objective | Screened, starts: np.ndarray | None) -> Task:
-    count = len(coding.genes)
+def _task(
+    coding: Coding, objective: Objective | Screened, starts: np.ndarray | None, box: Box | None = None
+) -> Task:
+    lower, upper = box or (np.zeros(len(coding.genes)), np.ones(len(coding.genes)))
     return Task(
         objective,
-        np.zeros(count),
-        np.ones(count),
+        lower,
+        upper,
         name=coding.name,
         repair=coding.repair,
         categorical=coding.switches,

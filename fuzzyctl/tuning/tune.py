@@ -46,6 +46,7 @@ def tune(
     target: str | None = None,
     current: CurrentLike | None = None,
     wear: bool | None = None,
+    hunt: bool = True,
     structure: str | Iterable[str] | None = None,
     optimizer: str | None = None,
     preset: str | None = None,
@@ -104,6 +105,8 @@ def tune(
     wear
         False if the actuator does not wear, as a heater's PWM does not. Its travel is then charged only
         enough to keep noise out of the output. The targets "klipper" and "marlin" assume that.
+    hunt
+        False to do without the search for worst cases. No design is then tuned on them, or ruled out by one.
     structure
         Any of "pi-type", "pid-type", "pd-type", "scheduled-pi" and "scheduled-pid". By default the first
         and the last two. Each gives a type-1 and a type-2 design.
@@ -133,7 +136,8 @@ def tune(
         In place of the plant's own: "itae", "iae" or "ise"; their "mean" or worst "tail"; and the number
         of training scenarios.
     max_overshoot, max_settling_time, max_travel
-        Requirements on every training scenario, in %, time units and input units.
+        Requirements on every training scenario, in %, time units and input units. The first two must hold
+        in the hunted cases too.
     max_reversals
         The most times that a valve may turn back, or a relay switch, in a training scenario.
     max_sensitivity
@@ -185,6 +189,7 @@ def tune(
         evaluations=evaluations,
         population=population,
         target=block,
+        hunts=bool(hunt),
         current=None if current is None else as_current(current, model, block),
     )
     if out is not None:

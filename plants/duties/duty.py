@@ -59,8 +59,8 @@ class Duty:
         wanted = tuple(each for each in wanted if not each.needs or getattr(plant, each.needs))
         if wanted == (situations.STEPS,):
             return plant.draw(count, seed)
-        plant = self._lengthened(plant)
-        scenarios, cold = [], _cold_output(plant)
+        plant = self.lengthened(plant)
+        scenarios, cold = [], cold_output(plant)
         for index, situation in enumerate(wanted):
             stream = [*np.ravel(seed).tolist(), index]
             rng = np.random.default_rng([*stream, 1])
@@ -73,7 +73,7 @@ class Duty:
         """Scenarios of no weight and no noise, for limits on overshoot and settling: the duty's small steps
         and its start-up, at both ends of the setpoint range, on the plants of these scenarios."""
         wanted = [each for each in self.trained if each in (situations.SMALL_STEPS, situations.COLD_START)]
-        plant = self._lengthened(plant)
+        plant = self.lengthened(plant)
         found: list[Scenario] = []
         for member, situation in product(family, wanted):
             low, high = (reachable(plant, member, end) for end in plant.setpoint_range)
@@ -81,16 +81,17 @@ class Duty:
                 script = replace(
                     member, samples=plant.samples, setpoints=((0, level), (1, other)), weight=0.0
                 )
-                sketch = Sketch(plant, script, np.random.default_rng(len(found)), _cold_output(plant))
+                sketch = Sketch(plant, script, np.random.default_rng(len(found)), cold_output(plant))
                 found.append(replace(situation.make(sketch), situation=situation.name))
         return found
 
-    def _lengthened(self, plant: Plant) -> Plant:
+    def lengthened(self, plant: Plant) -> Plant:
+        """The plant with a horizon that is long enough for this duty."""
         return replace(plant, samples=max(plant.samples, math.ceil(self.duration / plant.dt - 1e-9)))
 
 
 @lru_cache(maxsize=4)
-def _cold_output(plant: Plant) -> float | None:
+def cold_output(plant: Plant) -> float | None:
     """Where a start-up begins: where the plant rests when switched off, unless that is too far to come.
 
     It is too far if full power does not bring the output into the setpoint range in a third of the horizon.

@@ -138,3 +138,7 @@ HOLDING = Situation("holding", "rest", _holding, needs="noise")
 COLD_START = Situation("cold start", "start", _cold_start)
 EXTRA_NOISE = Situation("extra noise", "rest", _extra_noise, needs="noise")
 NOISY_LOAD = Situation("extra noise", "rest", _noisy_load, needs="noise")
+
+#: The situations in which the setpoint may go anywhere in its range.
+FREE_SETPOINT = (STEPS, LARGE_STEPS, SMALL_STEPS, QUICK_STEPS, RAMPS, WAVES, EXTRA_NOISE)
+BUILT_IN = (*FREE_SETPOINT, LOAD_STEPS, DRIFTING_LOAD, CYCLING_LOAD, HOLDING, COLD_START, NOISY_LOAD)
