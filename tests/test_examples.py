@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import fuzzyctl
+import plants
 from tests import designs
 
 ROOT = Path(__file__).parents[1]
@@ -94,3 +95,41 @@ def test_the_tclab_simulator_does_about_as_predicted(example, monkeypatch):
     rows = [line.split("|")[2:6] for line in example("tclab_from_log.py", 300).splitlines()[4:]]
     error, found_error, travel, found_travel = np.array(rows, float).sum(axis=0)
     assert (found_error, found_travel) == pytest.approx((error, travel), rel=0.15)
+
+
+@pytest.fixture(scope="module")
+def safety():
+    return runpy.run_path(str(ROOT / "examples" / "safety_check.py"))
+
+
+def test_the_safety_checks_rigs_respond_as_the_plants_do(safety):
+    textbook = runpy.run_path(str(ROOT / "examples" / "textbook_plants.py"))
+    wave = np.concatenate([np.ones(40), -np.ones(40), np.sin(np.arange(80) / 7)])
+    for name, problem in safety["PROBLEMS"].items():
+        plant = textbook[name]() if name in textbook else plants.load(name)
+        assert problem.setpoints == plant.setpoint_range, name
+        start = 0.9 * problem.setpoints[0] + 0.1 * problem.setpoints[1]
+        rig = problem.rig(start, plant.dt)
+        inputs = rig.holding + 0.03 * np.ptp(plant.input_range) * wave
+        if plant.switching_period:  # the two timers round a share differently
+            inputs = np.where(wave.round()[::10].repeat(10) > 0, 100.0, 0.0)
+        outputs = []
+        for u in inputs:
+            rig.advance(u)
+            outputs.append(rig.output)
+        expected = plant.respond(inputs, plants.Scenario(len(inputs), start=start))
+        assert outputs == pytest.approx(expected, abs=0.02 * np.ptp(expected) + problem.sensor_step), name
+
+
+@pytest.mark.parametrize(("kp", "runs_away"), [(0.5, False), (5.0, True)])
+def test_the_safety_check_finds_an_unstable_regulator(safety, tmp_path, kp, runs_away):
+    fuzzyctl.PID(kp=kp, ki=0.02, dt=1, limits=(0, 100)).save(tmp_path / "pi.json")
+    assert safety["check"]("regulator", tmp_path / "pi.json").runs_away == runs_away
+
+
+def test_a_ramps_excess_is_in_points_of_its_move(safety):
+    case, outcome = safety["Case"], safety["Outcome"]
+    ramp = case(30, 20, 5, 100)
+    outcomes = {case(30, 20, 1, 100): outcome(1, 1, 0), ramp: outcome(3, 3, 0)}
+    assert safety["largest_excess"](outcomes, 0.0) == (20, ramp)
+    assert safety["largest_excess"](outcomes, 1.5) == (5, ramp)
