@@ -25,8 +25,8 @@ REQUIRED = ("overshoot", "settling_time")
 
 #: An output runs away if it passes its setpoints by this share of the span, or of a move that is larger.
 MOST_STRAY = 0.5
-#: What a linear loop would stray under the loads is allowed for, but for a rest by which such cases rank.
-_FOR_LOADS = 0.9
+#: What a linear loop would stray under the loads is allowed for. But this share of any stray counts.
+_LEAST_SHARE = 0.1
 #: Beyond the family it may stray so many times as far: only a cliff is looked for there.
 _NEAR_STRAY = 1.5
 #: A loop fails to recover if its error ends over this share of the span, though its actuator has room.
@@ -121,11 +121,12 @@ class Course:
         low, high = np.minimum(setpoints.min(axis=1), first), np.maximum(setpoints.max(axis=1), first)
         stray = np.maximum(metrics["highest"] - high[:, None], low[:, None] - metrics["lowest"]).clip(0)
         has_loads = np.array([[case.mild is not None] for case in self.cases])
-        by_loads = np.where(has_loads, _FOR_LOADS * stray[self._gentler] / MILD, 0.0)
+        by_loads = np.where(has_loads, stray[self._gentler] / MILD, 0.0)
         scale = np.maximum(high - low, self.plant.span)[:count, None]
         # A loop that is lost under the mild loads too gets no allowance for that.
         allowed = self._forced + np.where(stray[self._gentler] < scale, by_loads, 0.0)
-        return Harm((stray[:count] - allowed) / (MOST_STRAY * scale), stray[:count])
+        counted = np.maximum(stray[:count] - allowed, _LEAST_SHARE * stray[:count])
+        return Harm(counted / (MOST_STRAY * scale), stray[:count])
 
     def _ramp_overshoot(self, metrics: Metrics) -> Harm:
         """By how many points a ramp's overshoot exceeds that of its step."""

@@ -9,7 +9,7 @@ import numpy as np
 from fuzzyctl.analysis.harms import NEAR_RUNAWAY, NO_RECOVERY, REQUIRED, RUNAWAY, Course
 from fuzzyctl.analysis.hunt import Hunter, WorstCase
 from fuzzyctl.laws import AnyController
-from fuzzyctl.tuning.coding import Gene
+from fuzzyctl.laws.traits import Rank
 from fuzzyctl.tuning.objective import Hunted
 from fuzzyctl.tuning.ranges import RAMP_GENES, SETPOINT_RATE, rate_gene
 from fuzzyctl.tuning.search import SURVEYOR, Tuner
@@ -61,6 +61,8 @@ def harden(
     `known` are the cases that earlier designs were tuned on. If it `is_hunted` already, it is searched again
     only once it has changed.
     """
+    if tuner.best[name].is_harmful:  # it lacks its margins, or has been given up already
+        return
     cases, settled_cost, fastest, failures = list(known), tuner.cost(name), math.inf, 0
     for attempt in range(ROUNDS + 1):
         tuner.report(f"hunting the worst case of {name}")
@@ -87,18 +89,23 @@ def harden(
             if not _is_mended(every, tuner.controller(name)):
                 _tune_shaping(tuner, name, every, min(budget, _SHAPING_EVALUATIONS), fastest)
         cases = _worst_first(every, tuner.controller(name))
+    if not tuner.best[name].is_harmful:
+        _hand_on(tuner, name, cases, simpler)
+
+
+def _hand_on(
+    tuner: Tuner, name: str, cases: Sequence[HardCase], simpler: Mapping[str, AnyController]
+) -> None:
+    """Note what has made a design safe, for those that start from it: its cases, and any limit on the rate."""
+    found, controller = tuner.best[name], tuner.controller(name)
     if cases:
-        cases = _worst_first(hunted_for(tuner, cases, simpler), tuner.controller(name))
-    tuner.best[name] = replace(tuner.best[name], cases=tuple(cases), wider=_handed_on(tuner, name))
-
-
-def _handed_on(tuner: Tuner, name: str) -> tuple[Gene, ...]:
-    """The design's `wider` genes, and a limit on the rate if it has one."""
-    found = tuner.best[name]
-    if SETPOINT_RATE not in found.values:
-        return found.wider
-    gene = rate_gene(tuner.training.simulator.plant)
-    return (replace(gene, high=_FASTER * found.values[SETPOINT_RATE]), *found.wider)
+        found = replace(found, cases=tuple(_worst_first(hunted_for(tuner, cases, simpler), controller)))
+    if SETPOINT_RATE in found.values:
+        gene = rate_gene(tuner.training.simulator.plant)
+        if controller.traits.rank > Rank.PI:  # what a PI needs says little of what a PID does
+            gene = replace(gene, high=_FASTER * found.values[SETPOINT_RATE])
+        found = replace(found, wider=(gene, *found.wider))
+    tuner.best[name] = found
 
 
 def _accepted(kind: str) -> float:

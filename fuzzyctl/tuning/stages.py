@@ -84,8 +84,6 @@ def _confirm(tuner: Tuner, hunter: Hunter, origins: Mapping[str, tuple[Stage, Tu
         tuner.report(f"hunting the worst case of {name}")
         hunter.hunt(tuner.controller(name), _simpler(origins[name][0], tuner), CONFIRMING_DEPTH)
     for name, (stage, earlier) in origins.items():
-        if tuner.best[name].is_harmful:
-            continue
         own = replace(earlier, best={name: tuner.best[name]}, spent=tuner.spent, total=tuner.total)
         try:
             harden(

@@ -119,7 +119,9 @@ class Scenario:
             _held(self.setpoints, first_output, self.samples),
             _held(self.loads, 0.0, self.samples),
         )
-        noise = self.noise * np.random.default_rng(self.noise_seed).standard_normal(self.samples)
+        noise = np.zeros(self.samples)
+        if self.noise:
+            noise = self.noise * np.random.default_rng(self.noise_seed).standard_normal(self.samples)
         since = _held(tuple((start, start) for start in self._starts()), 0, self.samples)
         return setpoint, load, noise, (np.arange(1, self.samples + 1) - since) * dt
 
@@ -150,8 +152,10 @@ class Scenario:
         ]
 
     def _starts(self) -> list[int]:
-        moved = [k for each in (self.setpoints, self.loads, *self.further.values()) for k in _movements(each)]
-        found = moved if self.events is None else self.events
+        found: Iterable[int] | None = self.events
+        if found is None:
+            signals = self.setpoints, self.loads, *self.further.values()
+            found = [sample for each in signals for sample in _movements(each)]
         return sorted({0, *(sample for sample in found if sample < self.samples)})
 
 
@@ -175,6 +179,11 @@ def _held(changes: Changes, before: float, samples: int) -> Array:
 
 class _Checked(tuple):
     """Changes that need no second check when their scenario is copied. A ramp has hundreds."""
+
+
+def changes_at(samples: NDArray[np.int64], values: Array) -> Changes:
+    """Changes from rising samples and finite values, which need no check."""
+    return _Checked(zip(samples.tolist(), values.tolist(), strict=True))
 
 
 def _changes(name: str, changes: Changes) -> Changes:

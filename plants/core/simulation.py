@@ -116,7 +116,7 @@ def prepare(plant: Settings, scenarios: Sequence[Scenario]) -> Prepared:
             )
         y0 = plant.model.measure(x0, u0, parameters)
         whole, late = split_delay(delay_of(plant, scenario), plant.dt)
-        own = plant.model.constants(parameters, plant.dt, late, plant.integration_step or plant.dt)
+        own = _constants(plant, tuple(parameters.items()), late)
         constants = [scenario.gain, (1 - scenario.gain) * u0, *own]
         rows.append(
             (constants, x0, y0, u0, np.int64(whole), *scenario.signals(y0, plant.dt), scenario.weight)
@@ -128,6 +128,12 @@ def prepare(plant: Settings, scenarios: Sequence[Scenario]) -> Prepared:
     columns: list[Any] = [np.array(column) for column in zip(*rows, strict=True)]
     named: dict[str, Any] = {name: np.array([each[name] for each in several]) for name in several[0]}
     return Prepared(plant.model.routine(zeros), *columns, **named)
+
+
+@lru_cache(maxsize=512)
+def _constants(plant: Settings, parameters: tuple[tuple[str, float], ...], late: float) -> tuple[float, ...]:
+    """A hunt runs thousands of scenarios on a few plants, and a linear model takes long to sample."""
+    return tuple(plant.model.constants(dict(parameters), plant.dt, late, plant.integration_step or plant.dt))
 
 
 def _several(

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from plants.core import drawing
 from plants.core.plant import Plant
-from plants.core.scenario import Changes, Scenario
+from plants.core.scenario import Changes, Scenario, changes_at
 from plants.core.settings import quantity
 from plants.duties import situations
 from plants.duties.duty import Duty, cold_output
-from plants.duties.sketch import Sketch, changes
+from plants.duties.sketch import Sketch
 from plants.errors import PlantError
 
 #: In horizons: the length of a case, and the time by which its last event has come.
@@ -87,6 +87,7 @@ class CaseSpace:
         self._moves = any(each in situations.FREE_SETPOINT for each in duty.trained)
         self._ramps = situations.RAMPS in duty.trained
         self._known: dict[tuple[float, ...], HardCase] = {}
+        self._members = cache(self._member)
 
     @property
     def dimension(self) -> int:
@@ -122,7 +123,7 @@ class CaseSpace:
         key = (*genes, *places, stretch)
         if key not in self._known:
             is_nominal = self._kinds[kind] == self._nominal_ramp
-            member = self._member(None if is_nominal else places, stretch)
+            member = self._members(None if is_nominal else tuple(places), stretch)
             made = self._kinds[kind](member, genes)
             words = made.words + self._plant_in_words(member)
             self._known[key] = replace(made, words=words, is_beyond=stretch != 1)
@@ -176,7 +177,7 @@ class CaseSpace:
     def _noisy_setpoint(self, member: Scenario, genes: _Genes) -> HardCase:
         level, size = self._level(member, genes.level), SETPOINT_NOISE * self.plant.span
         noise = size * np.random.default_rng(0).standard_normal(self._samples_in(1.0))
-        setpoints = changes(np.append(level + noise, level))
+        setpoints = changes_at(np.arange(len(noise) + 1), np.append(level + noise, level))
         words = f"a setpoint of {self._output(level)} with a noise of {self._output(size)}"
         return HardCase(replace(member, start=level, setpoints=setpoints), words)
 
@@ -201,7 +202,8 @@ class CaseSpace:
         start, end = cold_output(self.plant), self._level(member, genes.second)
         if start is None and self.plant.initial_state is None:
             start = self._level(member, genes.level)
-        words = f"to {self._output(end)}" if start is None else f"from {self._between(start, end)}"
+        stays = start is None or start == end
+        words = f"for {self._output(end)}" if stays else f"from {self._between(start or 0.0, end)}"
         scenario = replace(member, start=start, setpoints=((0, end),), cold=True, events=(0,))
         return HardCase(scenario, f"a cold start {words}")
 
@@ -271,8 +273,8 @@ class CaseSpace:
         count = length
         if genes.stairs > _SMOOTH:
             count = min(length, round(2 * (_MOST_STAIRS / 2) ** ((1 - genes.stairs) / (1 - _SMOOTH))))
-        times = np.linspace(0, length - 1, count).round().astype(int).tolist()
-        setpoints = tuple(zip(times, np.linspace(start, end, count + 1)[1:].tolist(), strict=True))
+        times = np.linspace(0, length - 1, count).round().astype(np.int64)
+        setpoints = changes_at(times, np.linspace(start, end, count + 1)[1:])
         duration = quantity(length * self.plant.dt, self.plant.time_unit, 3)
         form = "a ramp" if count == length else f"{count} steps"
         return setpoints, f"{form} from {self._between(start, end)} in {duration}"
