@@ -19,6 +19,7 @@ os.environ.setdefault("MPLBACKEND", "agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+_HUNTERS = ("fuzzyctl.tuning.plan.make_hunter", "fuzzyctl.results.comparing.make_hunter")
 #: Where the tests that take seconds are. They start first, so that no core is left with one at the end.
 _SLOW = (
     "tests/fuzzyctl/tuning/",
@@ -52,11 +53,37 @@ def _few_unseen_scenarios():
     """Judging on the full sets takes longer than a test's search."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("fuzzyctl.results.scenarios.UNSEEN", 22)
-        patch.setattr("fuzzyctl.analysis.hunt.SURVEY", 16)
-        patch.setattr("fuzzyctl.tuning.hardening.DEPTH", 0)
-        patch.setattr("fuzzyctl.tuning.stages.CONFIRMING_DEPTH", 0)
-        patch.setattr("fuzzyctl.judging.worst_cases.DEPTH", 0)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_hunts():
+    """So does hunting for worst cases. The tests of that ask for `hunts` or `brief_hunts`."""
+    with pytest.MonkeyPatch.context() as patch:
+        for place in _HUNTERS:
+            patch.setattr(place, lambda *_: None)
+        yield
+
+
+@pytest.fixture
+def hunts(monkeypatch):
+    """Hunt as a user's run does."""
+    from fuzzyctl.results.scenarios import make_hunter  # only now, as the cache has been moved
+
+    for place in _HUNTERS:
+        monkeypatch.setattr(place, make_hunter)
+
+
+@pytest.fixture
+def brief_hunts(hunts, monkeypatch):
+    """Go through every step of hunting and hardening, with few cases."""
+    monkeypatch.setattr("fuzzyctl.analysis.hunt.SURVEY", 24)
+    monkeypatch.setattr("fuzzyctl.analysis.hunt.BATCH", 8)
+    monkeypatch.setattr("fuzzyctl.analysis.pursuit.BATCH", 8)
+    monkeypatch.setattr("plants.duties.cases._GRID_SPEEDS", 1)
+    monkeypatch.setattr("fuzzyctl.tuning.hardening.ROUNDS", 2)
+    for depth in ("tuning.hardening.DEPTH", "tuning.stages.CONFIRMING_DEPTH", "judging.worst_cases.DEPTH"):
+        monkeypatch.setattr(f"fuzzyctl.{depth}", 1)
 
 
 @pytest.fixture

@@ -85,6 +85,7 @@ def _hunted(
     hunter: Hunter, designs: Mapping[str, Design], picker_of: Callable[[Mapping[str, Design]], Picker]
 ) -> Picker:
     """The choice, once every design that it would recommend has been hunted in depth."""
+    hunter.look_closer()
     for tuned in filter(None, (each.tuned for each in designs.values())):
         hunter.recall(tuned.hunted.values(), tuned.cliffs)
     blocks = [name for name, each in designs.items() if each.controller.traits.is_block and name != CURRENT]
@@ -101,5 +102,5 @@ def _hunted(
         # Once no design is sound, one search shows enough.
         if not due or (len(searched) > 1 and picker.designs[str(due[0])].faults):
             return picker
-        worst_cases.hunt_all(hunter, designs, in_depth=due[0])
+        hunter.recall(worst_cases.hunt_all(hunter, designs, in_depth=due[0])[str(due[0])].values())
         searched.add(due[0])

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fuzzyctl.analysis.hunt import Point, WorstCase
+from fuzzyctl.analysis.hunt import WorstCase
+from fuzzyctl.analysis.pursuit import Point
 from fuzzyctl.laws import AnyController
 from fuzzyctl.simulation.requirements import Requirements
 

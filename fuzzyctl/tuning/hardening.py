@@ -17,7 +17,7 @@ from plants.duties.cases import HardCase
 
 #: A design is left alone once every gross harm is under this size, and every required quantity under this
 #: share of its limit. The rest is room for a later, deeper hunt.
-ACCEPTED, ACCEPTED_OF_A_LIMIT = 0.85, 0.97
+ACCEPTED, ACCEPTED_OF_A_LIMIT = 0.8, 0.97
 #: The searches for each kind of harm in one hunt.
 DEPTH = 2
 #: A design is tuned again at most so often, and given up once so many rounds have not mended their own cases.
@@ -96,7 +96,7 @@ def harden(
 def _hand_on(
     tuner: Tuner, name: str, cases: Sequence[HardCase], simpler: Mapping[str, AnyController]
 ) -> None:
-    """Note what has made a design safe, for those that start from it: its cases, and any limit on the rate."""
+    """Note what made a design safe, for those that start from it: its cases, and any limit on the rate."""
     found, controller = tuner.best[name], tuner.controller(name)
     if cases:
         found = replace(found, cases=tuple(_worst_first(hunted_for(tuner, cases, simpler), controller)))

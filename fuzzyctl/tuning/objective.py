@@ -30,7 +30,7 @@ SETBACK_PRICE = 0.5
 _ONSET = 0.05
 #: A gross harm in a hunted case has a price from each of these sizes on: a gentle one, and then a steep one.
 #: For each hundredth of harm beyond it, the cost rises by about so many per cent.
-HARM_PRICES = {0.65: 0.1, 0.75: 1.0}
+HARM_PRICES = {0.6: 0.1, 0.7: 1.0}
 #: In hunted cases a search aims at this share of a requirement's limit, to leave room for a later hunt.
 REQUIRED_SHARE = 0.92
 #: Margins and a sound surface come before the other requirements, whose violation counts as less than this.

@@ -79,7 +79,7 @@ def _confirm(tuner: Tuner, hunter: Hunter, origins: Mapping[str, tuple[Stage, Tu
     Only the designs that may be recommended are searched, but all must stand what is found. A rival that was
     held to less than the others would make the verdict false.
     """
-    hunter.survey_anew()
+    hunter.look_closer()
     for name in _contenders(tuner):
         tuner.report(f"hunting the worst case of {name}")
         hunter.hunt(tuner.controller(name), _simpler(origins[name][0], tuner), CONFIRMING_DEPTH)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ _AT_THE_END = 0.15
 #: A move whose gene is farther than this from the middle counts as a large one.
 _FAR_MOVE = 0.22
 _SPEEDS = 6
+_GRID_MOVES, _GRID_SPEEDS = (0.0, 0.12, 0.26, 0.46, 0.54, 0.74, 0.88, 1.0), 5
 #: Up to this share of its gene a ramp is smooth, and beyond it has at most so many stairs.
 _SMOOTH, _MOST_STAIRS = 0.8, 30
 
@@ -134,6 +136,17 @@ class CaseSpace:
         at = _Genes._fields.index("duration")
         shares = _AT_THE_END + (1 - 2 * _AT_THE_END) * np.linspace(0.25, 1, _SPEEDS)
         return [self.case((*point[:at], share, *point[at + 1 :])) for share in shares]
+
+    def ramp_grid(self) -> np.ndarray:
+        """The points of an even grid of ramps on the nominal plant. A duty without ramps has none."""
+        if not self._ramps:
+            return np.empty((0, self.dimension))
+        axes = np.linspace(0, 1, _LEVEL_STEPS + 1), _GRID_MOVES, np.linspace(0.1, 0.9, _GRID_SPEEDS)
+        shares = np.array(list(product(*axes)))  # of the level, the move and the duration
+        points = np.full((len(shares), self.dimension), 0.5)
+        points[:, 0] = (self._kinds.index(self._nominal_ramp) + 0.5) / len(self._kinds)
+        points[:, 1:4] = _AT_THE_END + (1 - 2 * _AT_THE_END) * shares
+        return points
 
     def _kind_at(self, point: Sequence[float]) -> int:
         return min(int(point[0] * len(self._kinds)), len(self._kinds) - 1)
