@@ -33,6 +33,8 @@ _DEARER, _EARLY_ROUNDS = 1.02, 4
 _SLOWER, _A_LITTLE_SLOWER, _FASTER = 0.8, 0.92, 1.2
 #: The most cases that are kept, and the most of those on which all the genes are tuned.
 _MOST_CASES, _MOST_FOR_ALL_GENES = 40, 12
+#: The rounds and the cases for a plant that runs in Python.
+_SLOW_ROUNDS, _SLOW_CASES = 1, 2
 #: What may be set to zero, to try doing without a part of the feedforward.
 _WITHOUT_FEEDFORWARD = (("ramp share",), ("ramp time", "ramp share"))
 
@@ -64,9 +66,11 @@ def harden(
     if tuner.best[name].is_harmful:  # it lacks its margins, or has been given up already
         return
     cases, settled_cost, fastest, failures = list(known), tuner.cost(name), math.inf, 0
-    for attempt in range(ROUNDS + 1):
+    is_quick = tuner.training.simulator.prepared.compiled
+    rounds, most_cases = (ROUNDS, _MOST_CASES) if is_quick else (_SLOW_ROUNDS, _SLOW_CASES)
+    for attempt in range(rounds + 1):
         tuner.report(f"hunting the worst case of {name}")
-        controller, is_last = tuner.controller(name), attempt == ROUNDS or failures == _MOST_FAILURES
+        controller, is_last = tuner.controller(name), attempt == rounds or failures == _MOST_FAILURES
         depth = 0 if is_last or (is_hunted and not attempt) else DEPTH
         found = hunter.hunt(controller, simpler, depth, hurry=True)
         tuner.note(name, hunted=found, cliffs=hunter.cliffs)
@@ -74,7 +78,7 @@ def harden(
         if is_last or not too_bad:
             break
         new = [case for worst in too_bad for case in (worst.case, *worst.others)]
-        cases = list(dict.fromkeys(new + cases))[:_MOST_CASES]
+        cases = list(dict.fromkeys(new + cases))[:most_cases]
         every = hunted_for(tuner, cases, simpler, controller.has_integrator)
         if any(map(_rate_may_help, too_bad)) and not controller.traits.is_block:
             fastest = _limit_rate(tuner, name, _SLOWER if found[RUNAWAY].is_fault else _A_LITTLE_SLOWER)
