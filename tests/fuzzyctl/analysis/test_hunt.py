@@ -15,8 +15,8 @@ from fuzzyctl.simulation.requirements import Requirements
 from tests import rigs
 from tests.fuzzyctl.export.compiled import in_python
 
-RANGES = {"input_range": (0, 100), "setpoint_range": (30, 70), "uncertainty": {}}
-CONVEYOR = plants.from_control(control.tf(1, [20, 1]), delay=80, dt=4, **RANGES)
+RANGES = {"input_range": (0, 100), "setpoint_range": (30, 70)}
+CONVEYOR = plants.from_control(control.tf(1, [20, 1]), delay=80, dt=4, **RANGES).replace(uncertainty={})
 LINE = {"steady_outputs": (0, 100), "steady_inputs": (0, 100)}
 PI = fuzzyctl.PID(kp=0.25, ki=0.025, dt=4.0, limits=(0, 100), **LINE)
 FED = replace(PI, fastest_ramp=1.0, ramp_gain=20.0, ramp_share=1.0)

@@ -112,6 +112,7 @@ DESIGNS = {
     "mamdani file": direct(read_fis(MAMDANI), error_gain=0.5, rate_gain=3.0, integral_gain=4.0),
     "type-2 file": direct(read_fis(TYPE2), error_gain=-0.06, rate_gain=-1.5, integral_gain=6.0),
     "curves": PID(**GAINS, **RATE, **CURVES, kd=20.0),
+    "shaped setpoint": PID(**GAINS, **RATE, **CURVES, ramp_onset=12.0, ramp_lead=1.6, setpoint_rate=0.15),
     "curves and rules": scheduled(grid_system(outputs=2), "integral", **CURVES),
     "one input": Ruled(system=random_system(9, "sugeno", inputs=1, outputs=3), **GAINS),
     "three inputs": Ruled(system=random_system(10, "mamdani", True, inputs=3, outputs=3, points=6), **GAINS),

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 
 import fuzzyctl
 from fuzzyctl.laws import curves
@@ -42,6 +43,20 @@ def test_feedforward_removes_the_lag_that_theory_gives_a_pi():
     assert errors(PI, ramp)[-1] == pytest.approx(0.05 * (1 / GAIN + 0.6 * PI.kp) / PI.ki, rel=1e-6)
     assert abs(errors(EXACT, ramp)[-1]) < 1e-8
     assert abs(errors(EXACT, ramp)).max() < 0.15
+
+
+@pytest.mark.parametrize("lead", [None, 1.0, 2.5])
+def test_feedforward_fades_in_and_its_lead_undoes_the_filter(lead):
+    only = fuzzyctl.PID(kp=0.0, ki=0.0, pole=0.8, dt=1.0, limits=(-99, 99), fastest_ramp=1.0, ramp_gain=4.0)
+    only, outputs = replace(only, ramp_onset=10.0, ramp_lead=lead), []
+    state = only.initial_state()
+    for setpoint in 0.5 * np.minimum(np.arange(41), 20):
+        u, state = only.step(state, setpoint, 0.0)
+        outputs.append(u)
+    samples = np.arange(41)  # a ramp is known as one from its second move on
+    speed = 0.5 * np.minimum(samples / 10, 1) * ((samples >= 2) & (samples <= 20))
+    filtered = lfilter([0.2], [1, -0.8], speed)
+    assert outputs == pytest.approx(4 * (filtered + (lead or 0) * (speed - filtered)))
 
 
 @given(st.lists(st.floats(-20, 20), min_size=1, max_size=4))

@@ -140,7 +140,7 @@ def test_where_every_design_runs_away_the_warning_names_what_helps(monkeypatch):
     monkeypatch.setattr(
         "fuzzyctl.tuning.rivals.EVALUATIONS", {"pi": 500, "pid": 1000, "gain-scheduled-pid": 500}
     )
-    settings = {"input_range": (-1, 1), "setpoint_range": (-0.1, 0.1), "uncertainty": {}, "dt": 0.05}
+    settings = {"input_range": (-1, 1), "setpoint_range": (-0.1, 0.1), "dt": 0.05}
     plant = plants.from_control(control.tf(1, [1, -1]), delay=0.25, load=0.85, samples=300, **settings)
     with pytest.warns(fuzzyctl.FuzzyctlWarning, match="no design is free of gross faults") as caught:
         result = fuzzyctl.tune(plant, duty="steps", scenarios=8)
