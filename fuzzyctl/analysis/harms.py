@@ -34,9 +34,9 @@ MOST_LATE_ERROR = 0.1
 #: A ramp may overshoot by so many points more than the step between the same setpoints: on the nominal
 #: plant, and on any other of the family.
 MOST_RAMP_POINTS, MOST_RAMP_POINTS_ELSEWHERE = 10.0, 20.0
-#: A design is far worse than a simpler one where it costs twice as much, and this much on top. That is the
-#: cost of an error of a tenth of the span for one response time, so that trifles do not count.
-TRIFLE = 0.1
+#: A design is far worse than a simpler one where it costs so many times as much, and a trifle on top. That is
+#: the cost of an error of a fifth of the span for one response time.
+MOST_RATIO, TRIFLE = 3.0, 0.2
 #: A limit of no overshoot at all is taken as this one, in per cent.
 _LEAST_OVERSHOOT = 0.1
 #: The harm of a loop that diverges.
@@ -96,7 +96,7 @@ class Course:
             if simpler:
                 own = self.costs(metrics)
                 least = np.min([self.costs(self.measured(each)) for each in simpler], axis=0)
-                found[FAR_WORSE] = Harm((own - least) / (least + TRIFLE), own / least)
+                found[FAR_WORSE] = Harm((own - least) / ((MOST_RATIO - 1) * least + TRIFLE), own / least)
             found |= {name: self._required(name, metrics) for name in self.limits}
         # A diverging loop has no other figure that means anything.
         lost = ~np.isfinite(metrics["iae"][: len(self.cases)])

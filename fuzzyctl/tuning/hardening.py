@@ -22,8 +22,9 @@ ACCEPTED, ACCEPTED_OF_A_LIMIT = 0.8, 0.97
 DEPTH = 2
 #: A design is tuned again at most so often, and given up once so many rounds have not mended their own cases.
 ROUNDS, _MOST_FAILURES = 10, 2
-#: The share of its budget that a design gets when all its genes are tuned again.
-ROUND_SHARE = 0.15
+#: The share of its budget that a design gets when all its genes are tuned again, and how many times that
+#: if it must begin afresh.
+ROUND_SHARE, _AFRESH = 0.15, 2
 #: The most evaluations for tuning only the genes that shape the setpoint.
 _SHAPING_EVALUATIONS = 400
 #: If that raises the cost by this factor, the other genes follow, though only in the first so many rounds.
@@ -35,6 +36,7 @@ _SLOWER, _A_LITTLE_SLOWER, _FASTER = 0.8, 0.92, 1.2
 _MOST_CASES, _MOST_FOR_ALL_GENES = 40, 12
 #: The rounds and the cases for a plant that runs in Python.
 _SLOW_ROUNDS, _SLOW_CASES = 1, 2
+_HOPELESS_ROUNDS = 3
 #: What may be set to zero, to try doing without a part of the feedforward.
 _WITHOUT_FEEDFORWARD = (("ramp share",), ("ramp time", "ramp share"))
 
@@ -54,6 +56,7 @@ def harden(
     simpler: Mapping[str, AnyController],
     budget: int,
     known: Sequence[HardCase] = (),
+    can_win: bool = True,
     is_hunted: bool = False,
 ) -> None:
     """Tune a design again on its worst cases while they are too bad, and note what is left.
@@ -61,13 +64,14 @@ def harden(
     Most harm comes from how the setpoint is shaped: by the feedforward for ramps, and by a limit on its rate.
     Those few genes are quick to tune and leave the margins alone, so they go first, and on all the cases.
     `known` are the cases that earlier designs were tuned on. If it `is_hunted` already, it is searched again
-    only once it has changed.
+    only once it has changed. Unless it `can_win`, its other genes are left alone.
     """
     if tuner.best[name].is_harmful:  # it lacks its margins, or has been given up already
         return
     cases, settled_cost, fastest, failures = list(known), tuner.cost(name), math.inf, 0
     is_quick = tuner.training.simulator.prepared.compiled
     rounds, most_cases = (ROUNDS, _MOST_CASES) if is_quick else (_SLOW_ROUNDS, _SLOW_CASES)
+    rounds = rounds if can_win else min(rounds, _HOPELESS_ROUNDS)
     for attempt in range(rounds + 1):
         tuner.report(f"hunting the worst case of {name}")
         controller, is_last = tuner.controller(name), attempt == rounds or failures == _MOST_FAILURES
@@ -84,7 +88,7 @@ def harden(
             fastest = _limit_rate(tuner, name, _SLOWER if found[RUNAWAY].is_fault else _A_LITTLE_SLOWER)
         _tune_shaping(tuner, name, every, min(budget, _SHAPING_EVALUATIONS), fastest)
         is_dearer = attempt < _EARLY_ROUNDS and tuner.cost(name) > _DEARER * settled_cost
-        if is_dearer or not _is_mended(every, tuner.controller(name)):
+        if can_win and (is_dearer or not _is_mended(every, tuner.controller(name))):
             worst = _worst_first(every, tuner.controller(name))[:_MOST_FOR_ALL_GENES]
             some = hunted_for(tuner, worst, simpler, controller.has_integrator)
             _tune_all(tuner, name, some, math.ceil(ROUND_SHARE * budget), fastest)
@@ -170,14 +174,18 @@ def _tune_shaping(tuner: Tuner, name: str, hunted: Hunted, budget: int, fastest:
 
 
 def _tune_all(tuner: Tuner, name: str, hunted: Hunted, budget: int, fastest: float) -> None:
-    """Search round the design, and round where it started: a simpler design, which was hardened already."""
+    """Search round the design. If that does not mend it, search again from the simpler one that it began as.
+
+    That one was hardened already. But a search that has both among its starts never gets back from it.
+    """
     _begin_anew(tuner, name, hunted)
-    coding, values = tuner.best[name].coding, tuner.values(name)
-    rate = {gene: value for gene, value in values.items() if gene == SETPOINT_RATE}
+    coding, box = tuner.best[name].coding, _box(tuner, name, fastest)
     tuner.total += budget
-    tuner.refine(
-        coding, budget, [values, values, rate | dict(*coding.starts[:1])], _box(tuner, name, fastest)
-    )
+    tuner.refine(coding, budget, box=box)
+    if coding.starts and not _is_mended(hunted, tuner.controller(name)):
+        rate = {gene: value for gene, value in tuner.values(name).items() if gene == SETPOINT_RATE}
+        tuner.total += _AFRESH * budget
+        tuner.refine(coding, _AFRESH * budget, [{**rate, **coding.starts[0]}], box)
 
 
 def _box(

@@ -64,7 +64,8 @@ def run_stages(stages: Iterable[Stage], tuner: Tuner, hunter: Hunter | None = No
             if hunter:
                 cases = starts[0].cases if starts else ()
                 for name in own.best:
-                    harden(own, name, hunter, _simpler(stage, tuner), stage.budget, cases)
+                    can_win = _can_win(own, name, tuner)
+                    harden(own, name, hunter, _simpler(stage, tuner), stage.budget, cases, can_win)
                     cases = own.best[name].cases
         finally:
             tuner.gather(own, stage.name)
@@ -85,10 +86,9 @@ def _confirm(tuner: Tuner, hunter: Hunter, origins: Mapping[str, tuple[Stage, Tu
         hunter.hunt(tuner.controller(name), _simpler(origins[name][0], tuner), CONFIRMING_DEPTH)
     for name, (stage, earlier) in origins.items():
         own = replace(earlier, best={name: tuner.best[name]}, spent=tuner.spent, total=tuner.total)
+        cases, can_win = own.best[name].cases, _can_win(own, name, tuner)
         try:
-            harden(
-                own, name, hunter, _simpler(stage, tuner), stage.budget, own.best[name].cases, is_hunted=True
-            )
+            harden(own, name, hunter, _simpler(stage, tuner), stage.budget, cases, can_win, is_hunted=True)
         finally:
             tuner.gather(own, stage.name)
 
@@ -97,9 +97,19 @@ def _simpler(stage: Stage, tuner: Tuner) -> dict[str, AnyController]:
     return {name: tuner.controller(name) for name in stage.simpler if not tuner.best[name].is_harmful}
 
 
+def _can_win(own: Tuner, name: str, whole: Tuner) -> bool:
+    """False for a fuzzy design that costs more than a sound design of the `whole` run which has no rules."""
+    if not own.controller(name).traits.is_fuzzy:
+        return True
+    sound = [other for other, found in whole.best.items() if not found.is_harmful]
+    plain = [other for other in sound if not whole.controller(other).traits.is_fuzzy]
+    return all(own.cost(name) < whole.cost(other) for other in plain)
+
+
 def _contenders(tuner: Tuner) -> list[str]:
     """The sound designs that may lead their sort: the blocks, our own without rules, and the fuzzy ones."""
-    costs = {name: tuner.cost(name) for name, found in tuner.best.items() if not found.is_harmful}
+    sound = [name for name, found in tuner.best.items() if not found.is_harmful]
+    costs = {name: tuner.cost(name) for name in sound if _can_win(tuner, name, tuner)}
     traits = {name: tuner.controller(name).traits for name in costs}
     sorts = {name: (each.is_block, each.is_fuzzy) for name, each in traits.items()}
     chosen = []
