@@ -10,8 +10,9 @@ from fuzzyctl.analysis.harms import NEAR_RUNAWAY, NO_RECOVERY, REQUIRED, RUNAWAY
 from fuzzyctl.analysis.hunt import Hunter, WorstCase
 from fuzzyctl.laws import AnyController
 from fuzzyctl.laws.traits import Rank
+from fuzzyctl.tuning.coding import Gene
 from fuzzyctl.tuning.objective import Hunted
-from fuzzyctl.tuning.ranges import RAMP_GENES, SETPOINT_RATE, rate_gene
+from fuzzyctl.tuning.ranges import RAMP_GENES, RAMP_ONSET, SETPOINT_RATE, onset_gene, rate_gene
 from fuzzyctl.tuning.search import SURVEYOR, Tuner
 from plants.duties.cases import HardCase
 
@@ -104,10 +105,12 @@ def harden(
 def _hand_on(
     tuner: Tuner, name: str, cases: Sequence[HardCase], simpler: Mapping[str, AnyController]
 ) -> None:
-    """Note what made a design safe, for those that start from it: its cases, and any limit on the rate."""
+    """Note what made a design safe, for those that start from it: its cases and its further genes."""
     found, controller = tuner.best[name], tuner.controller(name)
     if cases:
         found = replace(found, cases=tuple(_worst_first(hunted_for(tuner, cases, simpler), controller)))
+    if RAMP_ONSET in found.values and tuner.training.requirements.metrics:
+        found = replace(found, wider=(onset_gene(tuner.training.simulator.plant), *found.wider))
     if SETPOINT_RATE in found.values:
         gene = rate_gene(tuner.training.simulator.plant)
         if controller.traits.rank > Rank.PI:  # what a PI needs says little of what a PID does
@@ -145,10 +148,16 @@ def _limit_rate(tuner: Tuner, name: str, share: float) -> float:
     found, gene = tuner.best[name], rate_gene(tuner.training.simulator.plant)
     if SETPOINT_RATE in found.values:
         return max(share * found.values[SETPOINT_RATE], gene.low)
-    coding = replace(found.coding, genes=[*found.coding.genes, gene])
-    result = replace(found.result, x=np.append(found.result.x, 1.0))
-    tuner.best[name] = replace(found, coding=coding, result=result)
+    _add_gene(tuner, name, gene, share=1.0)
     return math.inf
+
+
+def _add_gene(tuner: Tuner, name: str, gene: Gene, share: float) -> None:
+    """Give a design a further gene, at the share of its range where it changes nothing."""
+    found = tuner.best[name]
+    coding = replace(found.coding, genes=[*found.coding.genes, gene])
+    result = replace(found.result, x=np.append(found.result.x, share))
+    tuner.best[name] = replace(found, coding=coding, result=result)
 
 
 def _begin_anew(tuner: Tuner, name: str, hunted: Hunted) -> None:
@@ -159,8 +168,10 @@ def _begin_anew(tuner: Tuner, name: str, hunted: Hunted) -> None:
 
 def _tune_shaping(tuner: Tuner, name: str, hunted: Hunted, budget: int, fastest: float) -> None:
     """Survey the genes that shape the setpoint, with the others as they are."""
+    if "ramp time" in tuner.values(name) and RAMP_ONSET not in tuner.values(name):
+        _add_gene(tuner, name, onset_gene(tuner.training.simulator.plant), share=0.0)
     found = tuner.best[name]
-    free = [gene.name in (*RAMP_GENES, SETPOINT_RATE) for gene in found.coding.genes]
+    free = [gene.name in (*RAMP_GENES, RAMP_ONSET, SETPOINT_RATE) for gene in found.coding.genes]
     if not any(free):
         return
     _begin_anew(tuner, name, hunted)

@@ -16,6 +16,18 @@ PI_GENES = ("gain", "integral time", "setpoint weight", "tracking")
 RATE_GENES = ("filter time", "rate weight")
 PID_GENES = (*PI_GENES, *RATE_GENES, "lead time")
 
+#: The lead and filter times of the PID's starting points, in ultimate periods.
+_LEADS_AND_FILTERS = (
+    (0, 0),
+    (0, 0.03),
+    (0, 0.1),
+    (0.06, 0.015),
+    (0.1, 0.05),
+    (0.2, 0.04),
+    (0.2, 0.1),
+    (0.4, 0.3),
+)
+
 GAIN_SCHEDULE = "gain-scheduled-pid"
 #: The schedule's breakpoints, spread evenly over the setpoint range. At the middle one every factor is 1.
 LEVELS = 5
@@ -68,7 +80,7 @@ def _schedule(ranges: SearchRanges, values: Values) -> dict[str, Any]:
 
 
 def _coding(name: str, ranges: SearchRanges, genes: Sequence[Gene], starts: Sequence[Values]) -> Coding:
-    aids = {"ramp time": 0.0, "ramp share": 1.0, "ramp onset": 5.0, "ramp lead": 1.0}
+    aids = {"ramp time": 0.0, "ramp share": 1.0}
     return Coding(
         name,
         [*genes, *ranges.genes(*ranges.aids)],
@@ -95,9 +107,10 @@ def pid(ranges: SearchRanges, tuned_pi: Values, also: Sequence[Values] = ()) -> 
     starts = [
         {**tuned_pi, "gain": more * tuned_pi["gain"], "rate weight": weight}
         | {"lead time": lead * period, "filter time": lag * period}
-        for more in (1, 1.6)
-        for lead, lag in ((0, 0), (0, 0.03), (0, 0.1), (0.06, 0.015), (0.1, 0.05), (0.2, 0.04), (0.2, 0.1))
-        for weight in ((0.0, 1.0) if lead else (0.0,))
+        | {"integral time": sooner * tuned_pi["integral time"]}
+        for more, sooner in ((1, 1), (1, 0.65), (1.6, 1))
+        for lead, lag in _LEADS_AND_FILTERS
+        for weight in ((0.0, 1.5) if lead else (0.0,))
     ]
     return _coding("pid", ranges, ranges.genes(*PID_GENES), [*also, *starts])
 

@@ -25,8 +25,10 @@ _CHOSEN = {
 #: A gene within this share of its range from a bound is on it.
 _ON_BOUND = 0.01
 _MOST_LEAD = math.radians(50)
-#: The genes that shape the setpoint: those of the feedforward for ramps, and the limit on its rate.
-RAMP_GENES, SETPOINT_RATE = ("ramp time", "ramp share", "ramp onset", "ramp lead"), "setpoint rate"
+#: The genes of the feedforward for ramps, and those that a design gets only once a hunt shows the need.
+RAMP_GENES, RAMP_ONSET, SETPOINT_RATE = ("ramp time", "ramp share"), "ramp onset", "setpoint rate"
+#: See `Controller.ramp_lead`. As a gene it gains little, and makes the PID's search less sure.
+RAMP_LEAD = 1.5
 _CURVE = ("steady_outputs", "steady_inputs")
 
 
@@ -71,11 +73,11 @@ class SearchRanges:
     def aids(self) -> tuple[str, ...]:
         """The names of the genes that every design gets beside its feedback: for ramps and for hardware.
 
-        A limit on the setpoint's rate is among them once an earlier design has needed one.
+        Those that an earlier design needed against harm are among them.
         """
+        needed = [name for name in (RAMP_ONSET, SETPOINT_RATE) if name in (gene.name for gene in self.wider)]
         ramps = RAMP_GENES if self.ramps else ()
-        rate = (SETPOINT_RATE,) if any(gene.name == SETPOINT_RATE for gene in self.wider) else ()
-        return (*ramps, *rate, *(gene.name for gene in _hardware_genes(self.plant)))
+        return (*ramps, *needed, *(gene.name for gene in _hardware_genes(self.plant)))
 
     def genes(self, *names: str) -> list[Gene]:
         """Genes that many structures share. Times are in samples, and gains have no sign."""
@@ -95,9 +97,6 @@ class SearchRanges:
             Gene("tracking", min(0.5 / response, 0.1), 1, knee=0),
             Gene("ramp time", 0, 4 * max(long_period, response), knee=period / 10),
             Gene("ramp share", 0, 2),
-            # Any longer, and ramps too slow to be hunted could overshoot the most.
-            Gene("ramp onset", 1, LAST_EVENT * horizon, knee=0),
-            Gene("ramp lead", 0, 4),
             *_hardware_genes(self.plant),
         ]
         return [next(gene for gene in known if gene.name == name) for name in names]
@@ -123,8 +122,8 @@ class SearchRanges:
             tuned["fastest_ramp"] = self.span * self.plant.dt / self.plant.response_time
             tuned["ramp_gain"] = self.plant.direction * values["gain"] * values["ramp time"]
             tuned["ramp_share"] = values["ramp share"]
-            tuned["ramp_onset"] = values.get("ramp onset", 1.0) * self.plant.dt
-            tuned["ramp_lead"] = values.get("ramp lead", 1.0)
+            tuned["ramp_onset"] = values.get(RAMP_ONSET, 1.0) * self.plant.dt
+            tuned["ramp_lead"] = RAMP_LEAD
         tuned["setpoint_rate"] = values.get(SETPOINT_RATE)
         hardware = self.plant.hardware
         tuned["dead_band"] = values.get("dead band")
@@ -143,6 +142,11 @@ class SearchRanges:
                 f"{gene.low * plant.dt:.3g} to {gene.high * plant.dt:.3g} {plant.time_unit}"
             )
         return rows
+
+
+def onset_gene(plant: Plant) -> Gene:
+    """The samples over which feedforward fades in. With more, the worst ramp could be too slow to hunt."""
+    return Gene(RAMP_ONSET, 1, LAST_EVENT * plant.samples, knee=0)
 
 
 def rate_gene(plant: Plant) -> Gene:

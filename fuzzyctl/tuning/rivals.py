@@ -8,17 +8,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from fuzzyctl.tuning import pids
 from fuzzyctl.tuning.coding import Coding, Values
 from fuzzyctl.tuning.pids import GAIN_SCHEDULE
 from fuzzyctl.tuning.ranges import SearchRanges
 from fuzzyctl.tuning.search import PI_TRIAL_SHARE, SURVEYOR, Found, Tuner
 from fuzzyctl.tuning.stages import Stage
+from fuzzyctl.tuning.training import Box
 
 #: The default budget of each rival.
 EVALUATIONS = {"pi": 4_000, "pid": 10_000, GAIN_SCHEDULE: 10_000}
 # Shares of a design's budget. What they leave refines its best.
 _PI_SURVEY, _PID_SURVEY, _EACH_KIND = 0.7, 0.3, 0.2
+#: The trial of a PID that looks ahead is held to this many samples of lead, or it may slide into the other.
+_LEAST_LEAD = 1.0
 
 
 def stages(budget: Callable[[str], int], hints: Sequence[Values]) -> list[Stage]:
@@ -52,7 +57,9 @@ def _search_pid(tuner: Tuner, ranges: SearchRanges, budget: int, pi: Found, hint
         tuner.tune([coding], survey, SURVEYOR)
     smoothing = [start for start in coding.starts if start["lead time"] <= 0]
     leading = [start for start in coding.starts if start["lead time"] > 0]
-    _try_each(tuner, coding, [smoothing, leading], int(_EACH_KIND * budget), budget - survey)
+    lower = np.array([gene.encode(_LEAST_LEAD) if gene.name == "lead time" else 0.0 for gene in coding.genes])
+    kinds = [(smoothing, None), (leading, (lower, np.ones(len(lower))))]
+    _try_each(tuner, coding, kinds, int(_EACH_KIND * budget), budget - survey)
     tuner.widen("pid", make, ranges, budget)
 
 
@@ -62,16 +69,16 @@ def _search_gain_schedule(tuner: Tuner, ranges: SearchRanges, budget: int, pid: 
     others = [each for each in pid.optima if (each["lead time"] > 0) != (pid.values["lead time"] > 0)]
     coding = make(ranges)
     kinds = [coding.starts, *(pids.gain_schedule(ranges, other).starts for other in others[:1])]
-    _try_each(tuner, coding, kinds, int(_EACH_KIND * budget), budget)
+    _try_each(tuner, coding, [(starts, None) for starts in kinds], int(_EACH_KIND * budget), budget)
     tuner.widen(GAIN_SCHEDULE, make, ranges, budget)
 
 
 def _try_each(
-    tuner: Tuner, coding: Coding, kinds: Sequence[Sequence[Values]], each: int, budget: int
+    tuner: Tuner, coding: Coding, kinds: Sequence[tuple[Sequence[Values], Box | None]], each: int, budget: int
 ) -> None:
     """Spend `each` on a local search from each kind's starts, and the rest of the budget on the best."""
     if each:
-        optima = [tuner.refine(coding, each, starts) for starts in kinds]
+        optima = [tuner.refine(coding, each, starts, box) for starts, box in kinds]
         tuner.best[coding.name] = replace(tuner.best[coding.name], optima=optima)
     tuner.refine(coding, budget - each * len(kinds))
 

@@ -1,17 +1,17 @@
 """The order of a tuning as data, and the driver that carries it out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fuzzyctl.analysis.hunt import Hunter
 from fuzzyctl.laws import AnyController
 from fuzzyctl.tuning.hardening import harden, hunted_for
 from fuzzyctl.tuning.search import Tuner
+from plants.duties.cases import HardCase
 
 #: The searches for each kind of harm in the hunt at the end.
 CONFIRMING_DEPTH = 4
-#: A stage is tuned on so many of the hunted cases of the design that it starts from. Limits in time bind
-#: in many cases at once, and so take more.
+#: The most hunted cases that a stage takes over: as a rule, and with requirements.
 _INHERITED, _INHERITED_UNDER_LIMITS = 3, 8
 #: A design that costs up to this many times the cheapest of its sort may yet win, being simpler.
 _CLOSE = 1.04
@@ -56,9 +56,8 @@ def run_stages(stages: Iterable[Stage], tuner: Tuner, hunter: Hunter | None = No
         starts = [tuner.best[name] for name in stage.starts]
         ranges = tuner.training.ranges.widened(starts[-1].wider if starts else ())
         own = tuner.against(stage.rivals)
-        if starts and starts[0].cases:
-            count = _INHERITED_UNDER_LIMITS if own.training.requirements.metrics else _INHERITED
-            own.hunted = hunted_for(own, starts[0].cases[:count], _simpler(stage, tuner))
+        if starts and (inherited := _inherited(starts[0].cases, own)):
+            own.hunted = hunted_for(own, inherited, _simpler(stage, tuner))
         try:
             stage.search(own, ranges, stage.budget, *starts)
             if hunter:
@@ -91,6 +90,17 @@ def _confirm(tuner: Tuner, hunter: Hunter, origins: Mapping[str, tuple[Stage, Tu
             harden(own, name, hunter, _simpler(stage, tuner), stage.budget, cases, can_win, is_hunted=True)
         finally:
             tuner.gather(own, stage.name)
+
+
+def _inherited(cases: Sequence[HardCase], tuner: Tuner) -> Sequence[HardCase]:
+    """Those cases of the design that a stage starts from, which join its whole search.
+
+    Limits in time bind in many cases at once. Without them ramps are left out: they are mended afterwards at
+    little cost, and would keep a search from rules that lower the gains near rest.
+    """
+    if tuner.training.requirements.metrics:
+        return cases[:_INHERITED_UNDER_LIMITS]
+    return [case for case in cases if case.is_beyond or not case.as_step][:_INHERITED]
 
 
 def _simpler(stage: Stage, tuner: Tuner) -> dict[str, AnyController]:
