@@ -82,7 +82,8 @@ def test_the_worst_case_is_printed_saved_drawn_and_replayed(cli):
     worst = saved["worst_case"]
     assert saved["verdict"].startswith("No design can be recommended; the nearest is pid, which")
     assert (worst["kind"], worst) == ("runaway", saved["designs"]["pid"]["worst_case"])
-    said = f"Worst case of pid: it runs away, to {worst['figure']:.0f} K beyond its setpoints, with {worst['case']}."
+    said = f"Worst case of pid: it runs away, to {worst['figure']:.0f} K beyond its setpoints, "
+    said += f"with {worst['case']}."
     assert said in out
     with open("run/report.html", encoding="utf-8") as page:
         before, section = page.read().split('<h2 id="worst">')
