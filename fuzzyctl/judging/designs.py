@@ -57,7 +57,7 @@ class Design:
 
     @property
     def worst_case(self) -> WorstCase | None:
-        """Its runaway or else its worst fault; without any, the case in which its output strays farthest."""
+        """Its runaway or else its worst fault; without any, the case that came nearest to a runaway."""
         strays, faults = self.worst_cases.get(RUNAWAY), [w for w in self.worst_cases.values() if w.is_fault]
         return max(faults, key=lambda worst: (worst is strays, worst.harm), default=strays)
 

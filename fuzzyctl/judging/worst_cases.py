@@ -80,6 +80,8 @@ def summary(result: Comparison, name: str | None = None) -> str:
     if not (worst := result.designs[name].worst_case):
         return ""
     text = f"Worst case of {name}: it {finding(worst, result.plant)}, with {worst.case.words}."
+    if result.plant.load and not worst.is_fault:
+        text += " What a load alone does is not held against it, and can be more."
     others = [
         finding(each, result.plant)
         for each in result.designs[name].worst_cases.values()
