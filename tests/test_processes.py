@@ -12,9 +12,9 @@ SEARCH = """
 import plants
 from fuzzyctl.tuning.plan import Plan
 
-def costs(seed):
+def costs(seed, hunts=True):
     tank = plants.CoupledTank()
-    plan = Plan(tank, tuple(tank.draw(4, seed)), ("pi-type",), evaluations=100)
+    plan = Plan(tank, tuple(tank.draw(4, seed)), ("pi-type",), evaluations=100, hunts=hunts)
     return [design.training_cost for design in plan.search(seed).designs.values()]
 """
 
@@ -40,10 +40,22 @@ def test_a_second_run_compiles_nothing_and_numbas_own_cache_is_not_used(tmp_path
     def cached():
         return {path: path.stat().st_mtime_ns for path in (tmp_path / "ours").iterdir()}
 
-    code = "from fuzzyctl.simulation import kernel\ncosts({})\nprint(len(kernel.run.stats.cache_hits))"
-    assert run(tmp_path, SEARCH + code.format(0), **caches) == "0\n"
+    code = """
+from fuzzyctl.simulation import kernel
+from fuzzyctl.tuning import search
+search._WIDENINGS = 0  # a range that one seed happens to widen can change a gene's scale, which is code
+costs({})
+print(len(kernel.run.stats.cache_hits))
+"""
+    assert run(tmp_path, SEARCH + code.format("0, False"), **caches) == "0\n"
     first = cached()
-    assert run(tmp_path, SEARCH + code.format(1), **caches) == "1\n"
+    assert run(tmp_path, SEARCH + code.format("1, False"), **caches) == "1\n"
+    assert cached() == first
+
+    # Which designs are tuned again on their worst cases depends on the seed, and so does what that compiles.
+    run(tmp_path, SEARCH + code.format(0), **caches)
+    first = cached()
+    run(tmp_path, SEARCH + code.format(0), **caches)
     assert cached() == first
     assert not (tmp_path / "numba").exists()
 
