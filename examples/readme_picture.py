@@ -14,7 +14,7 @@ folder, plant, target = Path(sys.argv[1]), sys.argv[2], sys.argv[3]
 saved = fuzzyctl.load_result(folder)
 rival = "gain-scheduled-pid" if (folder / "gain-scheduled-pid.json").exists() else "pid"
 files = {name: folder / f"{name}.json" for name in (rival, saved["best"])}
-result = fuzzyctl.compare(files, plant, seed=saved["seed"])
+result = fuzzyctl.compare(files, plant, seed=saved["seed"], hunt=False)
 
 figure = Figure(figsize=(9.5, 3.6), layout="constrained")
 axes = figure.subplot_mosaic("ac;ac;ac;bc;bc", width_ratios=(5, 3))
