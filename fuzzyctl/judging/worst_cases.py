@@ -74,9 +74,9 @@ def faults(found: Mapping[str, WorstCase], plant: Plant, missed: list[str]) -> l
     return phrases
 
 
-def summary(result: Comparison, name: str | None = None) -> str:
-    """A design's worst case, by default the winner's, and the worst that it does of every other kind."""
-    name = name or result.best
+def summary(result: Comparison) -> str:
+    """The winner's worst case, and the worst that it does of every other kind."""
+    name = result.best
     if not (worst := result.designs[name].worst_case):
         return ""
     text = f"Worst case of {name}: it {finding(worst, result.plant)}, with {worst.case.words}."

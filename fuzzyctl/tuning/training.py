@@ -49,15 +49,11 @@ class Training:
         return None if self.requirements.sensitivity else np.fmax(self.sensitivity.of(baseline), THIN_DRAWN)
 
     def task(
-        self,
-        coding: Coding,
-        starts: np.ndarray | None = None,
-        ceiling: np.ndarray | None = None,
-        hunted: Hunted | None = None,
+        self, coding: Coding, starts: np.ndarray | None = None, ceiling: np.ndarray | None = None
     ) -> Task:
         """The task of tuning a coding, with these points in its first generation."""
         limit = self.requirements.sensitivity if ceiling is None else ceiling
-        return _task(coding, self._objective(coding, limit, None, hunted), starts)
+        return _task(coding, self._objective(coding, limit, None, None), starts)
 
     def search(
         self,
